@@ -1,0 +1,34 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const projectRoot = fileURLToPath(new URL('../..', import.meta.url));
+
+export const sharedPath = (...parts: string[]) => join(projectRoot, '..', 'shared', ...parts);
+
+const succeeds = (command: string, ...args: string[]) => spawnSync(command, args).status === 0;
+
+const requirements = {
+  shared: { met: () => existsSync(sharedPath('cases')), lack: 'the folder ../shared is missing' },
+  java: {
+    met: () => succeeds('java', '-version') && succeeds('mvn', '-version'),
+    lack: 'Java or Maven is missing',
+  },
+};
+
+/**
+ * `describe`, for tests that need something outside the checkout. Without it they are skipped with
+ * the reason, and `body` is not called; with GVIEW_REQUIRE_ALL set they fail instead.
+ */
+export function describeWith(needed: (keyof typeof requirements)[], title: string, body: () => void) {
+  const lack = needed.map((name) => requirements[name]).find(({ met }) => !met())?.lack;
+  if (lack === undefined) return describe(title, body);
+  if (process.env.GVIEW_REQUIRE_ALL) {
+    return test(title, () => {
+      throw new Error(`cannot run: ${lack}`);
+    });
+  }
+  process.stderr.write(`skipped "${title}": ${lack}\n`);
+  return test.skip(`${title} (${lack})`, () => {});
+}
