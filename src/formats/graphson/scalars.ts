@@ -1,0 +1,131 @@
+import {
+  BigDecimal,
+  BigInteger,
+  BoxedNumber,
+  DateTime,
+  double,
+  float,
+  Token,
+  Uuid,
+  type Value,
+} from '../../gremlin/values.js';
+import { JsonNumber, type Json } from './json.js';
+import { asString, GraphsonError, typed } from './shapes.js';
+
+const INTEGER = /^-?\d+$/;
+const DECIMAL = /^(-?\d+)(?:\.(\d+))?(?:[eE]([+-]?\d{1,9}))?$/;
+const NOT_FINITE = /^(?:NaN|-?Infinity)$/;
+const UUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+const DATE_TIME = /^(.+T\d\d:\d\d)(:\d\d)?(?:\.(\d{1,9}))?(?:Z|([+-])(\d\d):(\d\d))$/;
+const MS_PER_MINUTE = 60_000;
+const LAST_DATE_MS = 8.64e15;
+
+const TOKENS = [Token.id, Token.label, Token.key, Token.value, Token.IN, Token.OUT, Token.BOTH];
+
+/** By `@type`. */
+export const SCALAR_READERS: ReadonlyMap<string, (json: Json) => Value> = new Map<
+  string,
+  (json: Json) => Value
+>([
+  ['gx:Byte', (json) => new BoxedNumber('byte', Number(integer(json, 8)))],
+  ['gx:Int16', (json) => new BoxedNumber('short', Number(integer(json, 16)))],
+  ['g:Int32', (json) => (typeof json === 'number' && (json | 0) === json ? json : Number(integer(json, 32)))],
+  ['g:Int64', (json) => integer(json, 64)],
+  ['gx:BigInteger', (json) => new BigInteger(integer(json, null))],
+  ['g:Float', (json) => float(floating(json))],
+  ['g:Double', (json) => double(floating(json))],
+  ['gx:BigDecimal', decimal],
+  ['g:Date', date],
+  ['g:Timestamp', date],
+  ['gx:OffsetDateTime', dateTime],
+  ['g:UUID', uuid],
+  ['g:T', token],
+  ['g:Direction', token],
+]);
+
+/** A number with no type gets the one that Jackson would give it. */
+export function plainNumber(json: number | JsonNumber): Value {
+  const text = digits(json);
+  if (!INTEGER.test(text)) return double(Number(text));
+  const value = BigInt(text);
+  if (BigInt.asIntN(32, value) === value) return Number(value);
+  return BigInt.asIntN(64, value) === value ? value : new BigInteger(value);
+}
+
+function digits(json: Json): string {
+  if (typeof json === 'number') return String(json);
+  return json instanceof JsonNumber ? json.text : asString(json, 'a number');
+}
+
+function integer(json: Json, bits: number | null): bigint {
+  const value = typeof json === 'number' || INTEGER.test(digits(json)) ? BigInt(digits(json)) : null;
+  if (value !== null && (bits === null || BigInt.asIntN(bits, value) === value)) return value;
+  throw new GraphsonError(bits === null ? 'an integer' : `an integer of ${bits} bits`, json);
+}
+
+function floating(json: Json): number {
+  const text = digits(json);
+  if (!DECIMAL.test(text) && !NOT_FINITE.test(text)) throw new GraphsonError('a number', json);
+  return Number(text);
+}
+
+function decimal(json: Json): BigDecimal {
+  const parts = DECIMAL.exec(digits(json));
+  if (parts === null) throw new GraphsonError('a decimal number', json);
+  const [, whole, fraction = '', exponent = '0'] = parts;
+  return new BigDecimal(BigInt(whole + fraction), fraction.length - Number(exponent));
+}
+
+function date(json: Json): DateTime {
+  const epochMs = Number(integer(json, 64));
+  if (Math.abs(epochMs) > LAST_DATE_MS) throw new GraphsonError('a date within 275,000 years', json);
+  return new DateTime(epochMs, null);
+}
+
+function dateTime(json: Json): DateTime {
+  const [, toMinute, seconds = ':00', fraction = '', sign, hours = '0', minutes = '0'] =
+    DATE_TIME.exec(asString(json)) ?? [];
+  const localMs = Date.parse(`${toMinute}${seconds}Z`);
+  if (Number.isNaN(localMs)) throw new GraphsonError('a date and time with an offset', json);
+  const offset = (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) || 0;
+  const nanos = Number(fraction.padEnd(9, '0'));
+  return new DateTime(localMs - offset * MS_PER_MINUTE + Math.floor(nanos / 1e6), offset, nanos % 1e6);
+}
+
+function uuid(json: Json): Uuid {
+  if (!UUID.test(asString(json))) throw new GraphsonError('a UUID', json);
+  return new Uuid(asString(json).toLowerCase());
+}
+
+function token(json: Json): Token {
+  const found = TOKENS.find(({ name }) => name === json);
+  if (found === undefined) throw new GraphsonError('a token, such as "id" or "OUT"', json);
+  return found;
+}
+
+const BOXED_TYPES = { byte: 'gx:Byte', short: 'gx:Int16', float: 'g:Float', double: 'g:Double' };
+
+export function writeBoxedNumber({ type, value }: BoxedNumber): Json {
+  if (!Number.isFinite(value)) return typed(BOXED_TYPES[type], String(value));
+  return typed(BOXED_TYPES[type], new JsonNumber(Object.is(value, -0) ? '-0.0' : shortest(type, value)));
+}
+
+function shortest(type: BoxedNumber['type'], value: number): string {
+  for (let precision = 1; type === 'float' && precision <= 9; precision++) {
+    const rounded = Number(value.toPrecision(precision));
+    if (Math.fround(rounded) === value) return String(rounded);
+  }
+  return String(value);
+}
+
+export function writeDateTime({ epochMs, offsetMinutes, nanos }: DateTime): Json {
+  if (offsetMinutes === null) return typed('g:Date', epochMs);
+  const pad = (part: number, width = 2): string => String(part).padStart(width, '0');
+  const local = new Date(epochMs + offsetMinutes * MS_PER_MINUTE).toISOString().slice(0, -1);
+  const size = Math.abs(offsetMinutes);
+  const offset = `${offsetMinutes < 0 ? '-' : '+'}${pad(Math.floor(size / 60))}:${pad(size % 60)}`;
+  return typed(
+    'gx:OffsetDateTime',
+    `${local}${nanos === 0 ? '' : pad(nanos, 6)}${size === 0 ? 'Z' : offset}`,
+  );
+}
