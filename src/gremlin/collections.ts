@@ -100,3 +100,6 @@ export class ValueMap implements Iterable<readonly [Value, Value]> {
     return this.entries.values();
   }
 }
+
+/** What `tree()` gives: a map whose values are trees. */
+export class Tree extends ValueMap {}

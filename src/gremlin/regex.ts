@@ -1,0 +1,48 @@
+import { RE2JS, RE2JSException } from 're2js';
+import { ValueError } from './value-error.js';
+
+const LINE_ENDS = '\\n\\r\\x{85}\\x{2028}\\x{2029}';
+const MAX_PATTERN_LENGTH = 2000;
+
+/** An escape, a quoted run, a group's opening with its flags, or any one character. */
+const PIECE = /\\Q[^]*?(?:\\E|$)|\\u[\da-fA-F]{4}|\\[pP]\{\w+\}|\\[^]|\(\?[a-zA-Z-]+[:)]|\[\^?\]?|&&|[^]/gu;
+
+/**
+ * A test for whether a Java pattern is found in a text. It takes linear time, so what needs
+ * backtracking (look-around, back-references, possessive quantifiers) is refused.
+ */
+export function compileRegex(pattern: string): (text: string) => boolean {
+  if (pattern.length > MAX_PATTERN_LENGTH) throw refusal(`it is over ${MAX_PATTERN_LENGTH} characters long`);
+  try {
+    const compiled = RE2JS.compile(fromJava(pattern));
+    return (text) => compiled.matcher(text).find();
+  } catch (error) {
+    throw error instanceof RE2JSException ? refusal(error.message) : error;
+  }
+}
+
+function refusal(cause: string): ValueError {
+  const hint = 'check the pattern; look-around, back-references and nested classes are not supported';
+  return new ValueError(`cannot use the regular expression: ${cause}`, hint, 'unsupported');
+}
+
+/** Respells what RE2 would read otherwise than Java does. */
+function fromJava(pattern: string): string {
+  let inClass = false;
+  let flags = '';
+  return pattern.replace(PIECE, (piece) => {
+    if (piece.startsWith('\\u') && piece.length === 6) return `\\x{${piece.slice(2)}}`;
+    if (piece === '\\s') return inClass ? '\\s\\x0B' : '[\\s\\x0B]';
+    if (/^\\(v|\d)/.test(piece)) throw refusal(`it holds ${piece}`);
+    if (inClass) {
+      if (piece === '&&' || piece.startsWith('[')) throw refusal('it nests character classes');
+      inClass = piece !== ']';
+      return piece;
+    }
+    inClass = piece.startsWith('[');
+    if (piece.startsWith('(?')) flags += piece;
+    if (piece === '.' && !flags.includes('s')) return `[^${LINE_ENDS}]`;
+    if (piece === '$' && !flags.includes('m')) return `(?:(?:\\r\\n|[${LINE_ENDS}])?\\z)`;
+    return piece;
+  });
+}
