@@ -64,6 +64,46 @@ export class Column {
       visit(this.valueAt(slot), this.meta.size === 0 ? undefined : this.meta.get(slot));
     }
   }
+
+  /** The values of some owners, as a column of a table of `elementCount` in which they are `renumbered`. */
+  pick(owners: ElementSet, renumbered: ElementSet, elementCount: number): Column {
+    const slots = new IntList();
+    const firstSlots = new Int32Array(owners.length + 1);
+    for (let at = 0; at < owners.length; at++) {
+      const rank = this.rankOf(owners[at]);
+      for (let slot = this.firstSlot(rank); slot < this.firstSlot(rank + 1); slot++) slots.push(slot);
+      firstSlots[at + 1] = slots.length;
+    }
+    const meta = new Map<number, MetaProperties>();
+    for (let at = 0; this.meta.size > 0 && at < slots.length; at++) {
+      const properties = this.meta.get(slots.get(at));
+      if (properties !== undefined) meta.set(at, properties);
+    }
+    const store = pickSlots(this.store, slots);
+    const types =
+      store.kind === 'boxed' && this.types.size > 1 ? new Set(store.values.map(typeOf)) : this.types;
+    const singleValued = slots.length === owners.length;
+    return new Column(
+      this.key,
+      elementCount,
+      renumbered,
+      store,
+      types,
+      singleValued ? null : firstSlots,
+      meta,
+    );
+  }
+}
+
+function pickSlots(store: ColumnStore, slots: IntList): ColumnStore {
+  if (store.kind === 'boxed') {
+    const values = new Array<Value>(slots.length);
+    for (let at = 0; at < slots.length; at++) values[at] = store.values[slots.get(at)];
+    return { kind: store.kind, values };
+  }
+  const values = new Float64Array(slots.length);
+  for (let at = 0; at < slots.length; at++) values[at] = store.values[slots.get(at)];
+  return { kind: store.kind, values };
 }
 
 type UnboxedKind = Exclude<ColumnStore['kind'], 'boxed'>;

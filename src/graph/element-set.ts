@@ -96,3 +96,15 @@ export function everyIndex(bound: number): ElementSet {
   for (let index = 0; index < bound; index++) set[index] = index;
   return set;
 }
+
+/** Where the index stands in the set, or -1. */
+export function positionIn(set: ElementSet, index: number): number {
+  let low = 0;
+  let high = set.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (set[middle] < index) low = middle + 1;
+    else high = middle;
+  }
+  return low < set.length && set[low] === index ? low : -1;
+}

@@ -2,7 +2,7 @@ import type { Value } from '../gremlin/values.js';
 import { IntList } from './element-set.js';
 import { ElementTableBuilder } from './element-table.js';
 import { Graph } from './graph.js';
-import { ListedIds } from './ids.js';
+import { idsOf } from './ids.js';
 
 /** Builds a graph from elements whose ids are known and distinct. An edge's ends come before it. */
 export class GraphBuilder {
@@ -30,8 +30,8 @@ export class GraphBuilder {
 
   build(): Graph {
     return new Graph(
-      this.vertices.build(new ListedIds(this.vertexIds)),
-      this.edges.build(new ListedIds(this.edgeIds)),
+      this.vertices.build(idsOf(this.vertexIds)),
+      this.edges.build(idsOf(this.edgeIds)),
       this.sources.toArray(),
       this.targets.toArray(),
     );

@@ -1,18 +1,36 @@
-import { idText, type Value } from '../gremlin/values.js';
+import { idText, typeOf, type Value, type ValueType } from '../gremlin/values.js';
+import { everyIndex, positionIn, type ElementSet } from './element-set.js';
+import type { TextTable } from './text-table.js';
 
 /** The ids of a graph's vertices, or of its edges. No two have the same `idText`. */
 export interface Ids {
   readonly count: number;
+  /** The type that all the ids are known to have, or null. */
+  readonly type: ValueType | null;
   at(index: number): Value;
   textAt(index: number): string;
   /** The element whose id has the same `idText`, or -1. */
   indexOf(id: Value): number;
 }
 
+/** The most compact `Ids` for these values. */
+export function idsOf(ids: readonly Value[]): Ids {
+  const listed = new ListedIds(ids);
+  const { type } = listed;
+  if (type !== 'int' && type !== 'long') return listed;
+  const numbers = new Float64Array(ids.length).map((_, index) => Number(ids[index]));
+  return numbers.every(Number.isSafeInteger) ? new NumberedIds(type, numbers) : listed;
+}
+
+/** Ids of any types. */
 export class ListedIds implements Ids {
+  readonly type: ValueType | null;
   private indexes: Map<string, number> | undefined;
 
-  constructor(private readonly ids: readonly Value[]) {}
+  constructor(private readonly ids: readonly Value[]) {
+    const first = ids.length === 0 ? null : typeOf(ids[0]);
+    this.type = ids.every((id) => typeOf(id) === first) ? first : null;
+  }
 
   get count(): number {
     return this.ids.length;
@@ -32,5 +50,96 @@ export class ListedIds implements Ids {
       for (let index = 0; index < this.count; index++) this.indexes.set(this.textAt(index), index);
     }
     return this.indexes.get(idText(id)) ?? -1;
+  }
+}
+
+/** Whole numbers that a double holds exactly. */
+export class NumberedIds implements Ids {
+  readonly count: number;
+  /** The indexes in the order of their ids. */
+  private ascending: Int32Array | undefined;
+
+  constructor(
+    readonly type: 'int' | 'long',
+    private readonly numbers: Float64Array,
+  ) {
+    this.count = numbers.length;
+  }
+
+  at(index: number): Value {
+    return this.type === 'int' ? this.numbers[index] | 0 : BigInt(this.numbers[index]);
+  }
+
+  textAt(index: number): string {
+    return String(this.numbers[index]);
+  }
+
+  indexOf(id: Value): number {
+    const text = idText(id);
+    const number = Number(text);
+    if (String(number) !== text) return -1;
+    const { numbers } = this;
+    const ascending = (this.ascending ??= this.sortedIndexes());
+    let [low, high] = [0, this.count];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (numbers[ascending[middle]] < number) low = middle + 1;
+      else high = middle;
+    }
+    return low < this.count && numbers[ascending[low]] === number ? ascending[low] : -1;
+  }
+
+  private sortedIndexes(): Int32Array {
+    const { numbers } = this;
+    const indexes = everyIndex(this.count);
+    const inOrder = numbers.every((number, index) => index === 0 || numbers[index - 1] < number);
+    return inOrder ? indexes : indexes.sort((a, b) => numbers[a] - numbers[b]);
+  }
+}
+
+export class TextIds implements Ids {
+  readonly type = 'string';
+  readonly count: number;
+
+  constructor(private readonly texts: TextTable) {
+    this.count = texts.count;
+  }
+
+  at(index: number): Value {
+    return this.texts.at(index);
+  }
+
+  textAt(index: number): string {
+    return this.texts.at(index);
+  }
+
+  indexOf(id: Value): number {
+    return this.texts.indexOf(idText(id));
+  }
+}
+
+/** The ids of some elements of a larger table, whose storage and index they share. */
+export class PickedIds implements Ids {
+  readonly type: ValueType | null;
+  readonly count: number;
+
+  constructor(
+    private readonly all: Ids,
+    private readonly picked: ElementSet,
+  ) {
+    this.type = all.type;
+    this.count = picked.length;
+  }
+
+  at(index: number): Value {
+    return this.all.at(this.picked[index]);
+  }
+
+  textAt(index: number): string {
+    return this.all.textAt(this.picked[index]);
+  }
+
+  indexOf(id: Value): number {
+    return positionIn(this.picked, this.all.indexOf(id));
   }
 }

@@ -1,5 +1,6 @@
 import type { ValueType } from '../gremlin/values.js';
-import type { ElementKind } from './element-table.js';
+import type { ElementKind, ElementTable } from './element-table.js';
+import type { Graph } from './graph.js';
 
 /** Facts that hold for a whole graph, never for a sample of it. Whatever is left out is unknown. */
 export interface Schema {
@@ -10,3 +11,31 @@ export interface Schema {
 }
 
 export const UNKNOWN_SCHEMA: Schema = { joins: new Map(), types: { vertex: new Map(), edge: new Map() } };
+
+/** Labels, pairs and types are sorted, so the order of the graph's elements does not show. */
+export function schemaOf(graph: Graph): Schema {
+  return { joins: joinsOf(graph), types: { vertex: typesOf(graph.vertices), edge: typesOf(graph.edges) } };
+}
+
+function joinsOf({ vertices, edges, sources, targets }: Graph): Schema['joins'] {
+  const names = [...vertices.labelNames].sort();
+  const rankOfName = new Map(names.map((name, rank) => [name, rank]));
+  const ranks = vertices.labelNames.map((name) => rankOfName.get(name)!);
+  const pairs = edges.labelNames.map(() => new Set<number>());
+  for (let edge = 0; edge < edges.count; edge++) {
+    const source = ranks[vertices.labelCodes[sources[edge]]];
+    pairs[edges.labelCodes[edge]].add(source * names.length + ranks[vertices.labelCodes[targets[edge]]]);
+  }
+  const joins = edges.labelNames.map((label, code) => {
+    const sorted = [...pairs[code]].sort((a, b) => a - b);
+    const named = sorted.map(
+      (pair) => [names[Math.floor(pair / names.length)], names[pair % names.length]] as const,
+    );
+    return [label, named] as const;
+  });
+  return new Map(joins.sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+function typesOf(table: ElementTable): ReadonlyMap<string, readonly ValueType[]> {
+  return new Map([...table.columns].map(([key, column]) => [key, [...column.types].sort()]));
+}
