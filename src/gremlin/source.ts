@@ -15,6 +15,10 @@ export interface Span {
   readonly end: number;
 }
 
+export function wholeSpan(source: Source): Span {
+  return { source, start: 0, end: source.text.length };
+}
+
 export function spanText({ source, start, end }: Span): string {
   return source.text.slice(start, end);
 }

@@ -84,8 +84,14 @@ export interface PathWindow {
 }
 
 export type MatchClause =
-  /** `as(start).….as(end)`, with both labels taken off the body. */
-  | { readonly kind: 'bind'; readonly start: string; readonly body: Traversal; readonly end: string | null }
+  /** `as(start).….as(end)`, with both labels taken off the body. It waits for `start` and for `reads`. */
+  | {
+      readonly kind: 'bind';
+      readonly start: string;
+      readonly reads: readonly string[];
+      readonly body: Traversal;
+      readonly end: string | null;
+    }
   /** A `where(…)` or `not(…)` clause. It runs once every label of `reads` is bound. */
   | { readonly kind: 'filter'; readonly reads: readonly string[]; readonly body: Traversal }
   | { readonly kind: 'and' | 'or'; readonly clauses: readonly MatchClause[] };
@@ -152,7 +158,7 @@ export type StepBody =
   | { readonly op: 'all' | 'any' | 'none'; readonly predicate: Predicate }
   /** `where(traversal)` is a `filter` whose child's outer labels became `select` and `sameAs`. */
   | { readonly op: 'filter' | 'not'; readonly child: Traversal }
-  /** Passes when the current value equals what `select(label)` would give. */
+  /** Ends a child. Passes when the value equals `select(label)` of the row that entered that child. */
   | { readonly op: 'sameAs'; readonly label: string }
   | { readonly op: 'and' | 'or'; readonly children: readonly Traversal[] }
   /** `where(start, predicate)`: the predicate's operands are labels. */
@@ -233,7 +239,7 @@ export type StepBody =
       readonly then: Traversal;
       readonly otherwise: Traversal;
     }
-  /** `choose` takes the first option that fits, and `branch` every one. */
+  /** `choose` takes the first option that fits, and always has a `none` and an `unproductive`; `branch` takes every one. */
   | { readonly op: 'choose' | 'branch'; readonly selector: By; readonly options: readonly BranchOption[] }
   /** At most one of `until` and `times` is set. `emit()` with no argument has an empty test. */
   | {

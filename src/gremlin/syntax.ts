@@ -28,8 +28,8 @@ export type Argument =
       readonly entries: readonly (readonly [Argument, Argument])[];
       readonly span: Span;
     }
-  /** An enum constant, such as `desc` or `T.id`. `family` is null where it was left out. */
-  | { readonly kind: 'constant'; readonly family: string | null; readonly name: string; readonly span: Span }
+  /** An enum constant, such as `desc` or `T.id`. `family` is filled in where it was left out. */
+  | { readonly kind: 'constant'; readonly family: string; readonly name: string; readonly span: Span }
   /** `gt(1).and(lt(5))` is two calls. */
   | { readonly kind: 'predicate'; readonly calls: readonly Call[]; readonly span: Span }
   /** `new SubgraphStrategy(vertices: …)` and its other spellings. */
@@ -41,5 +41,8 @@ export type Argument =
     }
   /** Code, which is never run or sent. */
   | { readonly kind: 'lambda'; readonly span: Span };
+
+/** What a server reads a script as. */
+export type Language = 'gremlin-groovy' | 'gremlin-lang';
 
 export type Bindings = ReadonlyMap<string, Value>;

@@ -1,0 +1,36 @@
+import { resolveQuery, topLevel } from './resolve.js';
+import { withoutLabels, type Link } from './resolve/links.js';
+import { resolveLink } from './resolve/traversal.js';
+import type { Query } from './steps.js';
+import type { Argument, Bindings, Call, TraversalSyntax } from './syntax.js';
+import { mapParts } from './walk.js';
+
+/** Puts values in place of the parameters that `bindings` names. The others stay free. */
+export function bind(syntax: TraversalSyntax, bindings: Bindings): TraversalSyntax {
+  const substitute = (argument: Argument): Argument => {
+    const value = argument.kind === 'parameter' ? bindings.get(argument.name) : undefined;
+    return value === undefined
+      ? mapParts(argument, substitute)
+      : { kind: 'literal', value, span: argument.span };
+  };
+  return bindings.size === 0 ? syntax : mapParts(syntax, substitute);
+}
+
+/** The query cut to its first `stepCount` top-level steps, and at least its start, with syntax to match. */
+export function prefixOf(query: Query, stepCount: number): Query {
+  const { sourceCalls, links } = topLevel(query.syntax);
+  const calls = [...sourceCalls];
+  let wanted = Math.max(stepCount, 1);
+  for (let at = 0; at < links.length && wanted > 0; at++) {
+    const steps = resolveLink(links, at);
+    calls.push(...(steps.length <= wanted ? links[at].calls : cut(links[at], steps[wanted].op === 'as')));
+    wanted -= steps.length;
+  }
+  return resolveQuery({ ...query.syntax, calls });
+}
+
+/** A link is cut before its labels, or between the two steps of `has(label, key, value)`. */
+function cut(link: Link, beforeLabels: boolean): readonly Call[] {
+  const [call] = link.calls;
+  return beforeLabels ? withoutLabels(link).calls : [{ ...call, name: 'hasLabel', args: [call.args[0]] }];
+}

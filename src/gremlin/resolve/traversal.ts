@@ -1,0 +1,48 @@
+import type { Step, Traversal } from '../steps.js';
+import { BRANCH_RULES } from './branch-rules.js';
+import { invalid, unknownStep } from './faults.js';
+import { FILTER_RULES } from './filter-rules.js';
+import { GRAPH_RULES } from './graph-rules.js';
+import { labelCalls, labelsOf, nestConnectives, spanOver, withoutLabels, type Link } from './links.js';
+import { foldWheres } from './match.js';
+import { StepReader, type Rule } from './reader.js';
+import { ROW_RULES } from './row-rules.js';
+import { VALUE_RULES } from './value-rules.js';
+
+const RULES: ReadonlyMap<string, Rule> = new Map(
+  [GRAPH_RULES, FILTER_RULES, ROW_RULES, VALUE_RULES, BRANCH_RULES].flatMap((rules) => Object.entries(rules)),
+);
+
+/** The links of a traversal once TinkerPop's strategies have regrouped them. */
+export function regroup(links: readonly Link[], rooted = false): readonly Link[] {
+  return foldWheres(nestConnectives(links, rooted));
+}
+
+function resolveChild(written: readonly Link[]): Traversal {
+  const links = regroup(written);
+  return links.flatMap((_, at) => resolveLink(links, at));
+}
+
+/** The steps of `links[at]`: its own, and then one for its labels. */
+export function resolveLink(links: readonly Link[], at: number): Step[] {
+  const link = links[at];
+  const labels = labelsOf(link);
+  const steps = ownSteps(links, at);
+  return labels.length > 0 ? [...steps, { op: 'as', labels, span: spanOver(labelCalls(link)) }] : steps;
+}
+
+function ownSteps(links: readonly Link[], at: number): Step[] {
+  const link = links[at];
+  const { calls } = withoutLabels(link);
+  if (link.name === 'as') {
+    if (calls.length === 0) return [];
+    throw invalid(`${calls[0].name}() has no step before it`, calls[0], 'move it, or remove it');
+  }
+  const rule = RULES.get(link.name);
+  if (!rule) throw unknownStep(calls[0]);
+  const reader = new StepReader(link, () => links.slice(0, at), resolveChild);
+  const bodies = [rule(reader)].flat();
+  reader.finish();
+  const span = spanOver(calls);
+  return bodies.map((body) => ({ ...body, span }));
+}
