@@ -1,0 +1,54 @@
+import type { Schema } from '../graph/schema.js';
+import { memoized } from '../pattern/constraint.js';
+import { implies } from '../pattern/implication.js';
+import { inferLabels } from '../pattern/inference.js';
+import { constraintAt, type Pattern, type Slice } from '../pattern/pattern.js';
+import { mapContext, type Implies } from './homomorphism.js';
+
+/** What a need asks of its elements, each part of which may come from another view. */
+export type Demand =
+  { readonly kind: 'presence' | 'all-keys' } | { readonly kind: 'key'; readonly key: string };
+
+export function demandsOf({ keys }: Slice): Demand[] {
+  if (keys === 'all') return [{ kind: 'all-keys' }];
+  return keys.length === 0 ? [{ kind: 'presence' }] : keys.map((key) => ({ kind: 'key', key }));
+}
+
+/** Whether a kept slice that holds the right elements holds enough of them. */
+export function supplies({ keys }: Slice, demand: Demand): boolean {
+  return keys === 'all' || demand.kind === 'presence' || (demand.kind === 'key' && keys.includes(demand.key));
+}
+
+/** The cover rule, under one graph's schema facts. */
+export class CoverRule {
+  readonly implies: Implies = (needed, kept, kind) => implies(needed, kept, kind, this.schema);
+  private readonly inferred = memoized((context: Pattern) => inferLabels(context, this.schema));
+
+  constructor(readonly schema: Schema) {}
+
+  /** Labels that the schema forces help a need to be covered. A kept slice gains nothing from them. */
+  labelled<S extends Slice>(need: S): S {
+    return { ...need, context: this.inferred(need.context) };
+  }
+
+  /** Whether `kept` holds every element of `need`, whatever their keys. */
+  holdsElements(kept: Slice, need: Slice): boolean {
+    const { kind } = need.target;
+    if (kept.target.kind !== kind) return false;
+    const labelled = this.labelled(need);
+    return (
+      this.implies(
+        constraintAt(labelled.context, need.target),
+        constraintAt(kept.context, kept.target),
+        kind,
+      ) && mapContext(kept, labelled, this.implies) !== null
+    );
+  }
+
+  /** Whether these slices together hold all of `need`. */
+  covers(kept: readonly Slice[], need: Slice): boolean {
+    return demandsOf(need).every((demand) =>
+      kept.some((slice) => supplies(slice, demand) && this.holdsElements(slice, need)),
+    );
+  }
+}

@@ -1,0 +1,100 @@
+import { memoized, patternKey } from '../pattern/constraint.js';
+import { targetsOf, type OrderedPattern } from '../pattern/extended.js';
+import { slicesOf, type Holding } from '../pattern/genes.js';
+import type { Need } from '../pattern/needs.js';
+import type { Slice } from '../pattern/pattern.js';
+import { demandsOf, supplies, type CoverRule, type Demand } from './cover.js';
+import { filterAndVerify } from './vva.js';
+
+/** All that a proof knows of a view. */
+export interface ViewOutline {
+  readonly holdings: readonly Holding[];
+}
+
+export interface Cover<View> {
+  readonly need: Need;
+  readonly demand: Demand;
+  readonly view: View;
+}
+
+/** "unproven" does not claim that the views would give wrong rows. */
+export type Verdict<View> =
+  | { readonly kind: 'answerable'; readonly views: readonly View[]; readonly covers: readonly Cover<View>[] }
+  | { readonly kind: 'unproven'; readonly need: Need; readonly demand: Demand };
+
+export const keptSlices = memoized((view: ViewOutline): readonly Slice[] => view.holdings.flatMap(slicesOf));
+
+/** The extended patterns that a view holds whole. */
+function wholePatterns({ holdings }: ViewOutline): OrderedPattern[] {
+  return holdings.flatMap(({ pattern, order, parts }) => {
+    const whole = new Set(
+      parts.filter(({ keys }) => keys === 'all').map(({ target }) => target.kind + target.index),
+    );
+    return order !== null && whole.size === targetsOf(pattern).length ? [{ pattern, order }] : [];
+  });
+}
+
+/** The paper's Algorithm 2: a minimal set of views that answers a query with these needs. */
+export function twoLevelSearch<View extends ViewOutline>(
+  needs: readonly Need[],
+  views: readonly View[],
+  rule: CoverRule,
+): Verdict<View> {
+  const demands = needs.flatMap((need) => demandsOf(need).map((demand) => ({ need, demand })));
+  const single = firstLevel(needs, views, rule);
+  if (single)
+    return {
+      kind: 'answerable',
+      views: [single],
+      covers: demands.map((each) => ({ ...each, view: single })),
+    };
+
+  // The second level. The paper matches gene against gene, which loses rows when a gene in a view
+  // is narrowed by its ancestors; here each of a gene's needs is covered with its whole context.
+  const suppliers: View[][] = [];
+  for (const { need, demand } of demands) {
+    const holds = (slice: Slice): boolean => supplies(slice, demand) && rule.holdsElements(slice, need);
+    suppliers.push(views.filter((view) => keptSlices(view).some(holds)));
+    if (suppliers.at(-1)!.length === 0) return { kind: 'unproven', need, demand };
+  }
+  const minimal = minimalViews(suppliers);
+  const covers = demands.map((each, at) => ({
+    ...each,
+    view: suppliers[at].find((view) => minimal.includes(view))!,
+  }));
+  return { kind: 'answerable', views: minimal, covers };
+}
+
+/** One extended view that holds the whole of a query that is one plain pattern. */
+export function firstLevel<View extends ViewOutline>(
+  needs: readonly Slice[],
+  views: readonly View[],
+  rule: CoverRule,
+): View | undefined {
+  if (new Set(needs.map(({ context }) => patternKey(context))).size !== 1) return undefined;
+  const { context } = rule.labelled(needs[0]);
+  return views.find((view) =>
+    wholePatterns(view).some((kept) => filterAndVerify(context, kept, rule.implies)),
+  );
+}
+
+/**
+ * Given the views that could supply each demand, a set from which none can be dropped
+ * (lines 13 to 15 of Algorithm 2). Those that supply least are tried for dropping first.
+ */
+export function minimalViews<View>(suppliers: readonly (readonly View[])[]): View[] {
+  const supplied = new Map<View, number[]>();
+  suppliers.forEach((views, demand) => {
+    for (const view of views) {
+      if (!supplied.has(view)) supplied.set(view, []);
+      supplied.get(view)!.push(demand);
+    }
+  });
+  const remaining = suppliers.map((views) => views.length);
+  for (const [view, demands] of [...supplied].reverse().sort((a, b) => a[1].length - b[1].length)) {
+    if (demands.some((demand) => remaining[demand] === 1)) continue;
+    supplied.delete(view);
+    for (const demand of demands) remaining[demand]--;
+  }
+  return [...supplied.keys()];
+}
