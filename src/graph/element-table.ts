@@ -5,6 +5,8 @@ import type { Ids } from './ids.js';
 
 export type ElementKind = 'vertex' | 'edge';
 
+export const ELEMENT_KINDS: readonly ElementKind[] = ['vertex', 'edge'];
+
 /** The vertices of a graph, or its edges. An element is an index into the table. */
 export class ElementTable {
   readonly count: number;

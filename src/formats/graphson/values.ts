@@ -112,7 +112,7 @@ export function readEdge(body: Json): DetachedEdge {
 }
 
 /** Servers wrap an edge's value in a `g:Property`; graph files do not. */
-function propertyValue(json: Json | undefined): Value {
+export function propertyValue(json: Json | undefined): Value {
   const value = fromGraphson(json);
   return value instanceof Property ? value.value : value;
 }

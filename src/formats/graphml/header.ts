@@ -1,0 +1,99 @@
+import { open } from 'node:fs/promises';
+import { XMLParser } from 'fast-xml-parser';
+import { fileError, InputError } from '../../errors.js';
+import { isGzip } from '../text-input.js';
+import { removeMarks, resolveReferences } from './escape.js';
+import { HEADER_KEY } from './vocabulary.js';
+import { readXmlText } from './xml-stream.js';
+
+const MAX_START_LENGTH = 64_000_000;
+const END_BYTES = 4096;
+const ROOT = /<(?:[\w.-]+:)?graphml[\s>/]/;
+const FIRST_ELEMENT = /<(?:[\w.-]+:)?(?:node|edge)[\s>/]|<\/(?:[\w.-]+:)?graph(?:ml)?\s*>/;
+const CLOSING_TAG = /<\/(?:[\w.-]+:)?graphml\s*>\s*(?:<!--(?:(?!-->)[^])*-->\s*)*$/;
+
+/**
+ * The graph-level data of the key `gview`, or null for GraphML without it. Only the file's start and
+ * end are read, unless it is gzipped, so a fault in between goes unseen.
+ */
+export async function readGraphmlHeader(path: string): Promise<string | null> {
+  const start = await readStart(path);
+  if (!CLOSING_TAG.test(await readEnd(path))) {
+    const hint = 'it may be cut short; copy or build it again';
+    throw new InputError('the file lacks its closing tag </graphml>', hint, { file: path });
+  }
+  const data = graphData(start, path).find((item) => item['@_key'] === HEADER_KEY);
+  return data === undefined ? null : removeMarks(resolveReferences(data['#text'] ?? ''));
+}
+
+/** From the root's opening tag up to the first node or edge. */
+async function readStart(file: string): Promise<string> {
+  const chunks: string[] = [];
+  let length = 0;
+  for await (const chunk of readXmlText(file)) {
+    const seam = chunks.at(-1)?.slice(-100) ?? '';
+    if (length === 0 && /^\s*[^<\s]/.test(chunk)) break;
+    chunks.push(chunk);
+    length += chunk.length;
+    if (FIRST_ELEMENT.test(seam + chunk)) break;
+    if (length > MAX_START_LENGTH) {
+      const message = `no node comes within the first ${MAX_START_LENGTH} characters`;
+      throw new InputError(message, 'name a view file that gview wrote', { file });
+    }
+  }
+  const text = chunks.join('');
+  const root = text.search(ROOT);
+  if (root < 0)
+    throw new InputError('the file is not GraphML', 'name a view file that gview wrote', { file });
+  return text.slice(root).split(FIRST_ELEMENT, 1)[0];
+}
+
+async function readEnd(path: string): Promise<string> {
+  try {
+    const file = await open(path);
+    try {
+      const bytesAt = async (position: number): Promise<Buffer> => {
+        const { buffer, bytesRead } = await file.read(Buffer.alloc(END_BYTES), 0, END_BYTES, position);
+        return buffer.subarray(0, bytesRead);
+      };
+      if (isGzip(await bytesAt(0))) return await readToEnd(path);
+      const end = await bytesAt(Math.max(0, (await file.stat()).size - END_BYTES));
+      // UTF-16 puts a zero byte beside each character of the tag.
+      return end.toString('latin1').replace(/(?<=[^\0])\0(?!\0)/g, '');
+    } finally {
+      await file.close();
+    }
+  } catch (error) {
+    throw fileError(error, 'read', path);
+  }
+}
+
+async function readToEnd(path: string): Promise<string> {
+  let end = '';
+  for await (const chunk of readXmlText(path)) end = (end + chunk).slice(-END_BYTES);
+  return end;
+}
+
+interface DataElement {
+  readonly '@_key'?: string;
+  readonly '#text'?: string;
+}
+
+function graphData(start: string, file: string): readonly DataElement[] {
+  const parser = new XMLParser({
+    ignoreAttributes: false,
+    removeNSPrefix: true,
+    trimValues: false,
+    parseTagValue: false,
+    // The parser's own decoding caps the number of references, and a header may hold any number.
+    processEntities: false,
+    isArray: (name) => name === 'data',
+  });
+  try {
+    const document = parser.parse(start) as { graphml?: { graph?: { data?: DataElement[] } } };
+    return document.graphml?.graph?.data ?? [];
+  } catch (error) {
+    const message = `the start of the file is not well-formed XML: ${(error as Error).message}`;
+    throw new InputError(message, 'copy or build it again', { file });
+  }
+}

@@ -1,0 +1,90 @@
+import { InputError } from '../../errors.js';
+
+/** Far above any real vertex, and below Node's longest string. */
+const MAX_RECORD_LENGTH = 400_000_000;
+
+/** What may stand between records: the arrays, and the objects around them, in which TinkerPop wraps a graph. */
+const WRAPPER = /^\{\s*"(?:vertices|edges|@type"\s*:\s*"(?:tinker:graph|g:List))"/;
+/** Enough of an object's start to tell a wrapper from a record. */
+const LOOK_AHEAD = 200;
+
+const [LINE_FEED, QUOTE, BACKSLASH, OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET] = [
+  ...'\n"\\{}[]',
+].map((character) => character.charCodeAt(0));
+
+/** Finds the text of each vertex or edge in a stream of JSON, however it is spread over lines or wrapped. */
+export class RecordSplitter {
+  private line = 1;
+  private depth = 0;
+  private inString = false;
+  private escaped = false;
+  private record: { readonly depth: number; readonly line: number; text: string } | null = null;
+  private unread = '';
+
+  constructor(
+    private readonly file: string,
+    private readonly onRecord: (text: string, line: number) => void,
+  ) {}
+
+  write(chunk: string): void {
+    const text = this.unread + chunk;
+    const end = Math.max(0, text.length - LOOK_AHEAD);
+    this.scan(text, end);
+    this.unread = text.slice(end);
+  }
+
+  end(): void {
+    this.scan(this.unread, this.unread.length);
+    if (this.depth > 0 || this.inString) {
+      throw this.fault(
+        'the JSON that is open here never ends',
+        'the file may be cut short; copy or export it again',
+      );
+    }
+  }
+
+  private scan(text: string, end: number): void {
+    let start = 0;
+    for (let at = 0; at < end; at++) {
+      const code = text.charCodeAt(at);
+      if (code === LINE_FEED) this.line++;
+      if (this.inString) {
+        this.inString = this.escaped || code !== QUOTE;
+        this.escaped = !this.escaped && code === BACKSLASH;
+      } else if (code === OPEN_BRACE || code === OPEN_BRACKET) {
+        if (this.record === null && code === OPEN_BRACE && !this.isWrapper(text, at)) {
+          this.record = { depth: this.depth, line: this.line, text: '' };
+          start = at;
+        }
+        this.depth++;
+      } else if (this.depth > 0 && (code === CLOSE_BRACE || code === CLOSE_BRACKET)) {
+        if (--this.depth !== this.record?.depth) continue;
+        this.onRecord(this.record.text + text.slice(start, at + 1), this.record.line);
+        this.record = null;
+      } else if (this.depth > 0 && code === QUOTE) {
+        this.inString = true;
+      } else if (this.record === null && !/[\s,:]/.test(text[at])) {
+        throw this.fault(
+          `expected a vertex, but found ${JSON.stringify(text[at])}`,
+          'mend the file there, or export it again',
+        );
+      }
+    }
+    if (this.record === null) return;
+    this.record.text += text.slice(start, end);
+    if (this.record.text.length > MAX_RECORD_LENGTH) {
+      throw this.fault(
+        `a record is longer than ${MAX_RECORD_LENGTH} characters`,
+        'export the graph as GraphML',
+      );
+    }
+  }
+
+  private isWrapper(text: string, at: number): boolean {
+    return this.depth < 2 && WRAPPER.test(text.slice(at, at + LOOK_AHEAD));
+  }
+
+  private fault(message: string, hint: string): InputError {
+    return new InputError(message, hint, { file: this.file, line: this.record?.line ?? this.line });
+  }
+}

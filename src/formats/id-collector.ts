@@ -1,0 +1,95 @@
+import { idsOf, NumberedIds, TextIds, type Ids } from '../graph/ids.js';
+import { TextTable } from '../graph/text-table.js';
+import type { Value } from '../gremlin/values.js';
+import { fromGraphson } from './graphson/values.js';
+
+/** GraphSON's name for a type whose values can be rebuilt from their `idText`; strings have none. */
+export type IdType = string | null;
+
+export const LONG_IDS: IdType = 'g:Int64';
+const INT_IDS: IdType = 'g:Int32';
+
+/** Null if the id's text is not enough to rebuild it. */
+export function idTypeOf(id: Value): { readonly name: IdType } | null {
+  if (typeof id === 'string') return { name: null };
+  if (typeof id === 'bigint') return { name: LONG_IDS };
+  if (typeof id === 'number') return { name: INT_IDS };
+  if (typeof id !== 'object' || id === null || !('text' in id)) return null;
+  return { name: id.type === 'uuid' ? 'g:UUID' : id.typeName };
+}
+
+const CANONICAL_WHOLE = /^(?:0|-?[1-9]\d{0,18})$/;
+
+/** The ids of a file's vertices, or of its edges, held as text until their type is known. */
+export class IdCollector {
+  private texts = new TextTable();
+  /** Those ids that do not have the common type. */
+  private exceptions = new Map<number, Value>();
+
+  get count(): number {
+    return this.texts.count;
+  }
+
+  indexOf(text: string): number {
+    return this.texts.indexOf(text);
+  }
+
+  /** False, and nothing is added, if the id is taken. */
+  add(text: string, exception?: Value): boolean {
+    const next = this.texts.count;
+    if (this.texts.intern(text) !== next) return false;
+    if (exception !== undefined) this.exceptions.set(next, exception);
+    return true;
+  }
+
+  /** Inserts unused whole numbers, so that they stand at these ascending indexes. */
+  insertFresh(indexes: Int32Array): void {
+    if (indexes.length === 0) return;
+    const { texts, exceptions } = this;
+    [this.texts, this.exceptions] = [new TextTable(), new Map()];
+    for (let given = 0, fresh = 0, number = 0; given < texts.count || fresh < indexes.length;) {
+      if (fresh < indexes.length && indexes[fresh] === this.count) {
+        while (texts.indexOf(String(number)) >= 0) number++;
+        this.add(String(number++));
+        fresh++;
+      } else {
+        this.add(texts.at(given), exceptions.get(given++));
+      }
+    }
+  }
+
+  /** Whether every id is written as Java would write a long. */
+  allLongs(): boolean {
+    for (let index = 0; index < this.count; index++) {
+      const text = this.texts.at(index);
+      if (!CANONICAL_WHOLE.test(text)) return false;
+      if (text.length > 18 && BigInt.asIntN(64, BigInt(text)) !== BigInt(text)) return false;
+    }
+    return true;
+  }
+
+  /** Throws a `GraphsonError` if an id is not of the type. */
+  build(type: IdType): Ids {
+    const compact =
+      this.exceptions.size > 0 ? null : type === null ? new TextIds(this.texts) : this.numbered(type);
+    return compact ?? idsOf(Array.from({ length: this.count }, (_, index) => this.valueAt(index, type)));
+  }
+
+  private numbered(type: IdType): Ids | null {
+    if (type !== LONG_IDS && type !== INT_IDS) return null;
+    const numbers = new Float64Array(this.count);
+    for (let index = 0; index < this.count; index++) {
+      const text = this.texts.at(index);
+      const number = (numbers[index] = Number(text));
+      const fits = type === INT_IDS ? (number | 0) === number : Number.isSafeInteger(number);
+      if (!fits || !CANONICAL_WHOLE.test(text)) return null;
+    }
+    return new NumberedIds(type === INT_IDS ? 'int' : 'long', numbers);
+  }
+
+  private valueAt(index: number, type: IdType): Value {
+    if (this.exceptions.has(index)) return this.exceptions.get(index)!;
+    const text = this.texts.at(index);
+    return type === null ? text : fromGraphson({ '@type': type, '@value': text });
+  }
+}

@@ -1,0 +1,39 @@
+import { stat } from 'node:fs/promises';
+import { fileError, InputError } from '../errors.js';
+import { readGraphml } from './graphml/reader.js';
+import { readXmlText } from './graphml/xml-stream.js';
+import { readGraphson } from './graphson/graph-reader.js';
+import type { LoadedGraph, LoadOptions } from './loaded-graph.js';
+import { generateSample, isSampleName } from './samples/samples.js';
+
+export type { LoadedGraph, LoadOptions };
+
+const FORMATS_HINT =
+  'name a GraphML or GraphSON file, a folder of CSV files, or a sample such as sample:social:0.1';
+
+/** Loads a `sample:` name, a folder of CSV files, or a file, whose format is told by its content. */
+export async function loadGraph(source: string, options: LoadOptions = {}): Promise<LoadedGraph> {
+  if (isSampleName(source)) return { graph: generateSample(source), warnings: [] };
+  const entry = await stat(source).catch((error: unknown) => {
+    throw fileError(error, 'read', source);
+  });
+  if (!entry.isFile())
+    throw new InputError('this is not a regular file or a folder', FORMATS_HINT, { file: source });
+
+  const first = await firstCharacter(source);
+  if (first === '{' || first === '[') return readGraphson(source, options);
+  if (first === '<') {
+    const { graph, warnings } = await readGraphml(source, options);
+    return { graph, warnings };
+  }
+  const message = first === undefined ? 'the file is empty' : 'the file is neither GraphML nor GraphSON';
+  throw new InputError(message, FORMATS_HINT, { file: source });
+}
+
+async function firstCharacter(path: string): Promise<string | undefined> {
+  for await (const chunk of readXmlText(path)) {
+    const first = /\S/.exec(chunk);
+    if (first !== null) return first[0];
+  }
+  return undefined;
+}

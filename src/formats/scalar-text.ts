@@ -1,0 +1,64 @@
+import { BoxedNumber, double, float, type Value } from '../gremlin/values.js';
+import { detach } from './text-input.js';
+
+/** Gives `undefined` for text that is not of the type. */
+export type ScalarParser = (text: string) => Value | undefined;
+
+// Spreadsheets and data frames write a whole number as "7.0" when its column has gaps.
+const WHOLE = /^\s*([+-]?\d{1,19})(?:\.0*)?\s*$/;
+const DECIMAL = /^\s*[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?\s*$/i;
+const NOT_FINITE = /^\s*([+-]?)(?:(inf|infinity)|nan)\s*$/i;
+
+const BOOLEANS = new Map([
+  ['true', true],
+  ['1', true],
+  ['false', false],
+  ['0', false],
+]);
+
+export function parseLong(text: string): bigint | undefined {
+  const digits = WHOLE.exec(text)?.[1];
+  if (digits === undefined) return undefined;
+  const value = BigInt(digits);
+  return digits.length < 19 || BigInt.asIntN(64, value) === value ? value : undefined;
+}
+
+/** Python's tools call every whole number an int, so one that is too large is read as a long. */
+function parseInteger(text: string): Value | undefined {
+  if (!WHOLE.test(text)) return undefined;
+  const value = Number(text);
+  return (value | 0) === value ? value | 0 : parseLong(text);
+}
+
+function parseSmall(type: 'byte' | 'short', bound: number): ScalarParser {
+  return (text) => {
+    const value = parseInteger(text);
+    const fits = typeof value === 'number' && value >= -bound && value < bound;
+    return fits ? new BoxedNumber(type, value) : undefined;
+  };
+}
+
+function parseFloating(box: (value: number) => Value): ScalarParser {
+  return (text) => {
+    if (DECIMAL.test(text)) return box(Number(text));
+    const [found, sign, infinite] = NOT_FINITE.exec(text) ?? [];
+    if (found === undefined) return undefined;
+    return box(infinite === undefined ? NaN : Number(`${sign}Infinity`));
+  };
+}
+
+const parseBoolean: ScalarParser = (text) => BOOLEANS.get(text.trim().toLowerCase());
+
+/** By the type's name in GraphML and in CSV headers, in lower case. */
+export const SCALAR_PARSERS: ReadonlyMap<string, ScalarParser> = new Map([
+  ['string', detach],
+  ['boolean', parseBoolean],
+  ['bool', parseBoolean],
+  ['byte', parseSmall('byte', 2 ** 7)],
+  ['short', parseSmall('short', 2 ** 15)],
+  ['int', parseInteger],
+  ['integer', parseInteger],
+  ['long', parseLong],
+  ['float', parseFloating(float)],
+  ['double', parseFloating(double)],
+]);
