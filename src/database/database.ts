@@ -1,9 +1,8 @@
 import type { Graph } from '../graph/graph.js';
-import type { ElementKind } from '../graph/element-table.js';
 import type { Schema } from '../graph/schema.js';
 import type { Query } from '../gremlin/steps.js';
 import type { Value } from '../gremlin/values.js';
-import type { Constraint, Slice } from '../pattern/pattern.js';
+import type { Slice } from '../pattern/pattern.js';
 
 export type CostUnit = 'ms' | 'elements';
 
@@ -38,13 +37,6 @@ export interface Database {
   schema(edgeLabels: readonly string[]): Promise<Schema>;
   /** The size of the whole graph as GraphML, for a budget in percent. */
   graphmlBytes(): Promise<number>;
-  /** Up to `count` distinct values of `key`, or ids if it is null, of elements that meet the constraint. */
-  sampleValues(
-    kind: ElementKind,
-    constraint: Constraint,
-    key: string | null,
-    count: number,
-  ): Promise<Value[]>;
   profile(query: Query): Promise<Cost>;
   /** One row for each result, repeated as often as it occurs. Elements come with their properties. */
   run(query: Query): Promise<Value[]>;
