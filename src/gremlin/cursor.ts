@@ -91,6 +91,6 @@ export class Cursor {
   }
 }
 
-export function depthChange({ kind, text }: Lexeme): number {
+export function depthChange({ kind, text }: Pick<Lexeme, 'kind' | 'text'>): number {
   return kind !== 'symbol' ? 0 : OPENERS.includes(text) ? 1 : CLOSERS.includes(text) ? -1 : 0;
 }

@@ -10,7 +10,8 @@ export interface Lexeme {
 }
 
 // Text pasted from a page or a notebook brings zero-width characters and continuation backslashes.
-const SPACE = /[\s\u200b\u2060]+|\\(?=[ \t]*[\r\n])|(?:\/\/|#)[^\r\n]*/y;
+const SPACE = /[\s\u200b\u2060]+|\\(?=[ \t]*(?:[\r\n]|$))/y;
+const LINE_COMMENT = /(?:\/\/|#)[^\r\n]*/y;
 const NAME = /[\p{L}_$][\p{L}\p{N}\p{M}_$]*/uy;
 const NUMBER = /0[xX]\w+|\d[\d_]*(?:\.\d[\d_]*)?(?:[eE][+-]?\d+)?\w*/y;
 const SYMBOL = /\.\.|->|=>|::|[^]/uy;
@@ -25,7 +26,8 @@ export function tokenize({ source, start, end }: Span): Lexeme[] {
   const lexemes: Lexeme[] = [];
   for (let at = 0; at < text.length;) {
     const [kind, next] = scan(text, at);
-    if (kind) lexemes.push({ kind, text: text.slice(at, next), start: start + at, end: start + next });
+    if (kind !== 'space' && kind !== 'comment')
+      lexemes.push({ kind, text: text.slice(at, next), start: start + at, end: start + next });
     at = next;
   }
   const last = lexemes.at(-1)?.end ?? start;
@@ -33,19 +35,21 @@ export function tokenize({ source, start, end }: Span): Lexeme[] {
   return lexemes;
 }
 
-type Scanned = readonly [kind: Lexeme['kind'] | null, end: number];
+type Scanned = readonly [kind: Lexeme['kind'] | 'space' | 'comment', end: number];
 
-function scan(text: string, at: number): Scanned {
+/** What begins at `at`, and where it ends. */
+export function scan(text: string, at: number): Scanned {
   const char = text[at];
   if (char === '(' || char === ')' || char === ',') return ['symbol', at + 1];
   if (char === "'" || char === '"' || char in CURLY_CLOSERS) return scanString(text, at);
   if (char === '/' && text[at + 1] === '*') {
     const close = text.indexOf('*/', at + 2);
-    return close < 0 ? ['broken', text.length] : [null, close + 2];
+    return close < 0 ? ['broken', text.length] : ['comment', close + 2];
   }
   if (matches(NAME, text, at)) return ['name', NAME.lastIndex];
   if (matches(NUMBER, text, at)) return ['number', NUMBER.lastIndex];
-  if (matches(SPACE, text, at)) return [null, SPACE.lastIndex];
+  if (matches(SPACE, text, at)) return ['space', SPACE.lastIndex];
+  if (matches(LINE_COMMENT, text, at)) return ['comment', LINE_COMMENT.lastIndex];
   matches(SYMBOL, text, at);
   return ['symbol', SYMBOL.lastIndex];
 }

@@ -41,8 +41,9 @@ export interface CountedBindings {
 }
 
 /**
- * How a log used one template. Each list has the most frequent first and is bounded, so its counts
- * may add up to less than its requests; no count is ever too high.
+ * How a log used one template. Each list has the most frequent first, and equal values are the same
+ * `bindings` object in all three. Counts are exact up to `WORKLOAD_LIMITS.sampledRequests`; past that,
+ * they are estimates from a uniform sample, scaled to the whole log.
  */
 export interface LogUsage {
   readonly requests: number;
@@ -54,6 +55,7 @@ export interface LogUsage {
    * the sum of their counts here, over `laterRequests`, of future requests.
    */
   readonly later: readonly CountedBindings[];
+  /** The sum of the counts in `later`. It is 0 for a shape that was seen once. */
   readonly laterRequests: number;
   /** True if the log names parameters without their values. Those are in none of the bindings. */
   readonly bindingsMissing: boolean;

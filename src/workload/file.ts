@@ -1,0 +1,125 @@
+import { bind } from '../gremlin/bind.js';
+import { resolveQuery } from '../gremlin/resolve.js';
+import { QueryError, spanText, type Source, type Span } from '../gremlin/source.js';
+import type { Query } from '../gremlin/steps.js';
+import type { Bindings, TraversalSyntax } from '../gremlin/syntax.js';
+import type { Value } from '../gremlin/values.js';
+import { parametersOf } from '../gremlin/walk.js';
+import {
+  annotationsIn,
+  misspelling,
+  readDatabase,
+  readName,
+  readParameter,
+  readWeight,
+  warningAt,
+  type Annotation,
+} from './annotations.js';
+import { attempt, Script, type Parsed } from './script.js';
+import { piecesOf } from './statements.js';
+import { withoutConsole } from './transcript.js';
+import type { ReadQuery, RejectedQuery } from './workload.js';
+
+/** An entry before the workload has made its name unique. Its name is '' if it has none. */
+export type Entry = ReadQuery | RejectedQuery;
+
+/** A query of a file, with what its annotations say. */
+export interface WrittenQuery {
+  readonly parsed: Parsed;
+  readonly name?: string | QueryError;
+  readonly weight?: number | QueryError;
+  /** The values that `@param` gives for its parameters. */
+  readonly parameters: ReadonlyMap<string, readonly Value[] | QueryError>;
+}
+
+export interface FileNotes {
+  warn(message: string): void;
+  database(source: string, at: Span): void;
+}
+
+/** The queries of a workload file. `path` is what `@db` is relative to. */
+export function* queriesOf(source: Source, path: string | null, notes: FileNotes): Generator<WrittenQuery> {
+  const script = new Script();
+  const parameters = new Map<string, readonly Value[] | QueryError>();
+  let pending = new Map<string, Span>();
+
+  const annotate = (annotation: Annotation, trailing: boolean): void => {
+    const { tag, value } = annotation;
+    const warn = (message: string): void => notes.warn(warningAt(value, message));
+    if (tag === 'db') notes.database(readDatabase(value, path), value);
+    else if (tag === 'param') {
+      const parameter = readParameter(value);
+      if (parameter) parameters.set(parameter.name, parameter.values);
+      else warn('@param is ignored, since it names no parameter');
+    } else if (tag === 'name' || tag === 'weight') {
+      if (trailing) warn(`@${tag} applies to the next query, not to the one on its line`);
+      if (pending.has(tag)) warn(`@${tag} replaces an earlier one that has no query`);
+      pending.set(tag, value);
+    } else {
+      const warning = misspelling(annotation);
+      if (warning) notes.warn(warning);
+    }
+  };
+
+  for (const { kind, span, trailing = false } of piecesOf({ ...source, text: withoutConsole(source.text) })) {
+    if (kind === 'comment') for (const annotation of annotationsIn(span)) annotate(annotation, trailing);
+    const parsed = kind === 'statement' ? script.read(span) : null;
+    if (!parsed) continue;
+    const [name, weight] = [pending.get('name'), pending.get('weight')];
+    const used = parsed.syntax ? parametersOf(parsed.syntax) : [];
+    const given = used
+      .filter((each) => parameters.has(each))
+      .map((each) => [each, parameters.get(each) ?? []] as const);
+    yield {
+      parsed,
+      name: name && readName(name),
+      weight: weight && readWeight(weight),
+      parameters: new Map(given),
+    };
+    pending = new Map();
+  }
+  for (const [tag, value] of pending)
+    notes.warn(warningAt(value, `@${tag} is ignored, since no query follows it`));
+}
+
+export function entryOf({ parsed, name, weight, parameters }: WrittenQuery): Entry {
+  const { span, syntax } = parsed;
+  const entry = {
+    name: typeof name === 'string' ? name : '',
+    weight: typeof weight === 'number' ? weight : 1,
+    span,
+  };
+  const lists = [...parameters].flatMap(([key, values]) =>
+    values instanceof QueryError ? [] : [[key, values] as const],
+  );
+  const query = parsed.error ?? resolveWith(parsed.syntax, lists);
+  const fault = [name, weight, ...parameters.values()].find((value) => value instanceof QueryError);
+  if (query instanceof QueryError) return { ...entry, kind: 'rejected', error: query, syntax };
+  if (fault) return { ...entry, kind: 'rejected', error: fault, syntax };
+  return {
+    ...entry,
+    kind: 'read',
+    query,
+    samples: zip(lists.filter(([key]) => query.parameters.includes(key))),
+  };
+}
+
+type ValueLists = readonly (readonly [name: string, values: readonly Value[]])[];
+
+/** A parameter cannot stay free as a key or a step label. With just one value, it need not. */
+function resolveWith(syntax: TraversalSyntax, lists: ValueLists): Query | QueryError {
+  const query = attempt(() => resolveQuery(syntax));
+  if (!(query instanceof QueryError)) return query;
+  const at = lists.findIndex(([name, values]) => values.length === 1 && name === spanText(query.span));
+  if (at < 0) return query;
+  return resolveWith(bind(syntax, new Map([[lists[at][0], lists[at][1][0]]])), lists.toSpliced(at, 1));
+}
+
+/** The first values together, then the second ones. A shorter list starts again. */
+function zip(lists: ValueLists): Bindings[] {
+  const length = Math.max(0, ...lists.map(([, values]) => values.length));
+  return Array.from(
+    { length },
+    (_, at) => new Map(lists.map(([name, values]) => [name, values[at % values.length]])),
+  );
+}

@@ -1,0 +1,132 @@
+import { InputError, placeText } from '../../errors.js';
+import { detach } from '../../formats/text-input.js';
+import { UNKNOWN_SCHEMA, type Schema } from '../../graph/schema.js';
+import { bind } from '../../gremlin/bind.js';
+import { parseSpan } from '../../gremlin/parse.js';
+import { QueryError, spanText, wholeSpan, type Source } from '../../gremlin/source.js';
+import { writeInText } from '../../gremlin/writes.js';
+import { attempt, Script, type Parsed } from '../script.js';
+import { piecesOf, QUERY_START } from '../statements.js';
+import type { Templates } from '../templates.js';
+import { JSON_RECORDS } from './json-records.js';
+import { LoggedBytecode } from './logged-bytecode.js';
+import { NEPTUNE_AUDIT } from './neptune-audit.js';
+import { startsAsBytecode } from './printed-bytecode.js';
+import type { LogFormat, LoggedRequest, Skip } from './request.js';
+import { SERVER_AUDIT } from './server-audit.js';
+import { TABLE } from './table.js';
+
+const FORMATS = [JSON_RECORDS, TABLE, NEPTUNE_AUDIT, SERVER_AUDIT];
+
+const SKIPS: Readonly<Record<Skip, string>> = {
+  damaged: 'damaged or cut short',
+  'too-long': 'longer than the limit on a record',
+  'other-language': 'not Gremlin',
+  explain: 'explain, profile or status calls',
+  'no-text': 'without the text of a query',
+  'no-traversal': 'without a traversal',
+};
+const GUESSES_SHOWN = 8;
+
+/** Undefined for text that is no log. `start` is its first lines. */
+export function logFormatOf(start: string): LogFormat | undefined {
+  return FORMATS.find((format) => format.recognises(start));
+}
+
+export interface LogInput {
+  readonly name: string;
+  readonly format: LogFormat;
+  readonly start: string;
+  /** The whole text, `start` included. */
+  readonly chunks: AsyncIterable<string>;
+  readonly schema?: () => Promise<Schema>;
+}
+
+/** Adds a log's requests to `templates`, and gives the warnings. A log with none is an `InputError`. */
+export async function readLog(input: LogInput, templates: Templates): Promise<string[]> {
+  const log = new Log(input, templates);
+  const reader = input.format.reader(log, input.start);
+  for await (const chunk of input.chunks) {
+    reader.write(chunk);
+    await log.drain();
+  }
+  await reader.end();
+  await log.drain();
+  return log.finish();
+}
+
+class Log {
+  private waiting: LoggedRequest[] = [];
+  private readonly skipped = new Map<Skip, { count: number; readonly line: number }>();
+  private bytecode: LoggedBytecode | undefined;
+  private found = false;
+
+  constructor(
+    private readonly input: LogInput,
+    private readonly templates: Templates,
+  ) {}
+
+  request(request: LoggedRequest): void {
+    this.waiting.push(request);
+  }
+
+  skip(reason: Skip, line: number): void {
+    const known = this.skipped.get(reason) ?? { count: 0, line };
+    known.count++;
+    this.skipped.set(reason, known);
+  }
+
+  async drain(): Promise<void> {
+    const requests = this.waiting;
+    this.waiting = [];
+    for (const { text, line, bindings, count = 1, name, stringIds = false } of requests) {
+      const source = { name: this.input.name, text: detach(text.trim()), firstLine: line };
+      if (startsAsBytecode(source.text)) {
+        this.bytecode ??= new LoggedBytecode((await this.input.schema?.()) ?? UNKNOWN_SCHEMA, stringIds);
+      }
+      const queries = this.queriesIn(source);
+      if (queries.length === 0) this.skip('no-traversal', line);
+      for (const parsed of count > 0 ? queries : []) {
+        const bound =
+          parsed.syntax && bindings ? { ...parsed, syntax: bind(parsed.syntax, bindings) } : parsed;
+        this.templates.add(bound, count, name && detach(name));
+        this.found = true;
+      }
+    }
+  }
+
+  /** A script may hold several traversals. Its other statements, such as a driver's ping, are not queries. */
+  private queriesIn(source: Source): Parsed[] {
+    const span = wholeSpan(source);
+    const bytecode = startsAsBytecode(source.text) ? this.bytecode : undefined;
+    const syntax = attempt(() => (bytecode ? bytecode.read(span) : parseSpan(span)));
+    if (!(syntax instanceof QueryError)) return [{ span, syntax, error: null }];
+    if (bytecode) return [{ span, syntax: null, error: writeInText(span) ?? syntax }];
+    const script = new Script();
+    return Array.from(piecesOf(source), (piece) =>
+      piece.kind === 'statement' ? script.read(piece.span) : null,
+    )
+      .filter((parsed) => parsed !== null)
+      .filter(({ error, span }) => !error || error.fault === 'write' || QUERY_START.test(spanText(span)));
+  }
+
+  finish(): string[] {
+    const { name: file, format } = this.input;
+    const skips = Array.from(this.skipped, ([reason, { count, line }]) => ({
+      line,
+      message: `${count.toLocaleString('en-US')} ${count === 1 ? 'record is' : 'records are'} left out: ${SKIPS[reason]}`,
+    }));
+    if (!this.found) {
+      const causes = skips.map(({ message }) => `; ${message}`).join('');
+      throw new InputError(`this ${format.name} holds no Gremlin request${causes}`, format.emptyHint, {
+        file,
+        line: skips[0]?.line,
+      });
+    }
+    const warnings = skips.map(({ line, message }) => `${placeText({ file, line })}: ${message}`);
+    const guesses = [...(this.bytecode?.guesses ?? [])].slice(0, GUESSES_SHOWN);
+    if (guesses.length === 0) return warnings;
+    const guessed = `logged bytecode has no quotes or types, so these are ambiguous and were guessed: ${guesses.join(', ')}`;
+    return [...warnings, `${file}: ${guessed}`];
+  }
+}
