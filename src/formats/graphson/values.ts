@@ -1,4 +1,4 @@
-import { ValueMap, ValueSet } from '../../gremlin/collections.js';
+import { Tree, ValueMap, ValueSet } from '../../gremlin/collections.js';
 import {
   idText,
   isList,
@@ -77,9 +77,9 @@ function readBulkSet(body: Json): Value[] {
   return list;
 }
 
-function readTree(body: Json): ValueMap {
+function readTree(body: Json): Tree {
   const branches = asArray(body).map((branch) => asObject(branch));
-  return new ValueMap(branches.map(({ key, value }) => [fromGraphson(key), fromGraphson(value)]));
+  return new Tree(branches.map(({ key, value }) => [fromGraphson(key), fromGraphson(value)]));
 }
 
 function readPath(body: Json): Path {
@@ -156,7 +156,7 @@ export function toGraphson(value: Value, version: GraphsonVersion = 3): Json {
     case 'set':
       return writeCollection('g:Set', [...value], version);
     case 'map':
-      return writeMap([...value], version);
+      return value instanceof Tree ? writeTree(value, version) : writeMap([...value], version);
     case 'entry':
       return writeMap([[value.key, value.value]], version);
     case 'path': {
@@ -188,6 +188,14 @@ function writeMap(entries: readonly (readonly [Value, Value])[], version: Graphs
       toGraphson(value, version),
     ]),
   );
+}
+
+export function writeTree(tree: Tree, version: GraphsonVersion): Json {
+  const branches = [...tree].map(([key, value]) => ({
+    key: toGraphson(key, version),
+    value: toGraphson(value, version),
+  }));
+  return typed('g:Tree', branches);
 }
 
 function objectOrNothing(entries: readonly (readonly [string, Json])[]): JsonObject | undefined {

@@ -1,0 +1,168 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { DatabaseError } from '../src/errors.js';
+import { stringifyJson } from '../src/formats/graphson/json.js';
+import { toGraphson } from '../src/formats/graphson/values.js';
+import { ValueMap } from '../src/gremlin/collections.js';
+import type { Value } from '../src/gremlin/values.js';
+import { classPathOf } from './class-path.js';
+import { KINDS, TINKERGRAPH_CLASS, type ServedGraph, type ServerKind, type Storage } from './kinds.js';
+import { freePort, hasEnded, logOf, LOOPBACK, runProgram, waitUntil } from './processes.js';
+import { writeRows } from './rows.js';
+import { makeCertificates } from './tls.js';
+
+export interface ServerOptions {
+  /** By the name of their traversal source, which is usually `g`. */
+  readonly graphs: Readonly<Record<string, ServedGraph>>;
+  /** A free one if left out. */
+  readonly port?: number;
+  readonly credentials?: { readonly user: string; readonly password: string };
+  readonly tls?: boolean;
+  /** For a server that lives for a minute: it starts sooner, and never reaches full speed. */
+  readonly shortLived?: boolean;
+  readonly onProgress?: (text: string) => void;
+}
+
+export interface RunningServer {
+  readonly url: string;
+  readonly port: number;
+  readonly caFile: string | undefined;
+  /** Settles when the Java process has ended, for whatever reason. */
+  readonly ended: Promise<unknown>;
+  /** The end of the server's log. */
+  log(): string;
+  /** Kills the server, and removes its files and its PostgreSQL cluster. */
+  stop(): Promise<void>;
+}
+
+const PACKAGE = 'org.apache.tinkerpop.gremlin';
+
+/** Starts a real server on loopback, and resolves when it has loaded its graphs and listens. */
+export async function startServer(kind: ServerKind, options: ServerOptions): Promise<RunningServer> {
+  const port = await freePort(options.port);
+  await runProgram('java', ['-version'], 'servers/install.sh installs Java 17');
+  const classPath = await classPathOf(kind, options.onProgress);
+  options.onProgress?.(`starting ${kind}`);
+  const storage = await KINDS[kind].openStorage(Object.values(options.graphs));
+  const folder = mkdtempSync(join(tmpdir(), `gview-${kind}-`));
+  const cleanUp = async (): Promise<void> => {
+    await storage.stop?.();
+    rmSync(folder, { recursive: true, force: true });
+  };
+  try {
+    const certificates = options.tls ? await makeCertificates(folder) : undefined;
+    const graphs = writeGraphs(kind, options, storage, folder);
+    const settings = { ...settingsOf(kind, options, folder), port, graphs, ssl: certificates?.ssl };
+    // JSON is YAML.
+    writeFileSync(join(folder, 'server.yaml'), JSON.stringify(settings));
+    const java = await launch(kind, classPath, folder, options);
+    const url = `${options.tls ? 'wss' : 'ws'}://${LOOPBACK}:${port}/gremlin`;
+    return { ...java, url, port, caFile: certificates?.caFile, stop: () => java.stop().then(cleanUp) };
+  } catch (error) {
+    await cleanUp();
+    throw error;
+  }
+}
+
+async function launch(
+  kind: ServerKind,
+  classPath: string,
+  folder: string,
+  { shortLived }: ServerOptions,
+): Promise<Pick<RunningServer, 'ended' | 'log' | 'stop'>> {
+  const flags = shortLived ? ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'] : ['-XX:+UseParallelGC'];
+  const args = [...flags, '-Xms512m', '-cp', classPath, KINDS[kind].mainClass, 'server.yaml'];
+  const child = spawn('java', args, { cwd: folder });
+  const log = logOf(child);
+  const ended = once(child, 'exit');
+  const stop = async (): Promise<void> => {
+    if (!hasEnded(child)) child.kill('SIGKILL');
+    await ended;
+  };
+  // A server whose init script fails logs that and starts all the same; one that cannot bind stays alive.
+  await waitUntil(child, () => /Channel started at port|Gremlin Server Error|unable to start/.test(log()));
+  if (log().includes('Channel started at port') && existsSync(join(folder, 'loaded')))
+    return { ended, log, stop };
+  await stop();
+  const lines = log()
+    .split('\n')
+    .filter((line) => !/^\s+(at |\.\.\. )| INFO /.test(line));
+  throw new DatabaseError(`${kind} did not start:\n${lines.slice(-20).join('\n')}`, 'see its log above');
+}
+
+function writeProperties(path: string, properties: Readonly<Record<string, unknown>>): void {
+  writeFileSync(
+    path,
+    Object.entries(properties)
+      .map(([key, value]) => `${key}=${value}\n`)
+      .join(''),
+  );
+}
+
+/** Writes each graph's rows and properties, and the init script's plan. Returns the `graphs` setting. */
+function writeGraphs(
+  kind: ServerKind,
+  { graphs, credentials }: ServerOptions,
+  storage: Storage,
+  folder: string,
+): Record<string, string> {
+  const setting: Record<string, string> = {};
+  const mapOf = (fields: Record<string, Value>): Value => new ValueMap(Object.entries(fields));
+  const parts = Object.entries(graphs).map(([source, served], position) => {
+    const { graph, indexes = [] } = served;
+    const binding = position === 0 ? 'graph' : `graph${position}`;
+    const [vertices, edges] = [`${binding}.vertices`, `${binding}.edges`];
+    setting[binding] = join(folder, `${binding}.properties`);
+    writeProperties(setting[binding], storage.propertiesOf(served, position));
+    writeRows(graph, 'vertex', join(folder, vertices));
+    writeRows(graph, 'edge', join(folder, edges));
+    return mapOf({ source, binding, vertices, edges, indexes, keepsIds: KINDS[kind].keepsIds(graph) });
+  });
+  writeFileSync(
+    join(folder, 'plan.json'),
+    stringifyJson(toGraphson(mapOf({ graphs: parts, ...credentials }))),
+  );
+  return setting;
+}
+
+function settingsOf(
+  kind: ServerKind,
+  { credentials }: ServerOptions,
+  folder: string,
+): Record<string, unknown> {
+  const scripts = [kind, 'init'].map((name) =>
+    readFileSync(new URL(`scripts/${name}.groovy`, import.meta.url)),
+  );
+  writeFileSync(join(folder, 'init.groovy'), scripts.join('\n'));
+  const plugins = {
+    [`${PACKAGE}.server.jsr223.GremlinServerGremlinPlugin`]: {},
+    [`${PACKAGE}.tinkergraph.jsr223.TinkerGraphGremlinPlugin`]: {},
+    [`${PACKAGE}.jsr223.ScriptFileGremlinPlugin`]: { files: ['init.groovy'] },
+  };
+  return {
+    host: LOOPBACK,
+    gremlinPool: 4,
+    scriptEngines: { 'gremlin-groovy': { plugins } },
+    serializers: ['GraphSONMessageSerializerV3', 'GraphBinaryMessageSerializerV1'].map((name) => ({
+      className: `${PACKAGE}.util.ser.${name}`,
+      config: { ioRegistries: [KINDS[kind].ioRegistry] },
+    })),
+    authentication: credentials && authenticationIn(folder),
+    ...KINDS[kind].settings,
+  };
+}
+
+function authenticationIn(folder: string): Record<string, unknown> {
+  writeProperties(join(folder, 'users.properties'), {
+    'gremlin.graph': TINKERGRAPH_CLASS,
+    'gremlin.tinkergraph.graphLocation': join(folder, 'users.json'),
+    'gremlin.tinkergraph.graphFormat': 'graphson',
+  });
+  return {
+    authenticator: `${PACKAGE}.server.auth.SimpleAuthenticator`,
+    config: { credentialsDb: 'users.properties' },
+  };
+}

@@ -1,0 +1,19 @@
+import type { Database } from '../database.js';
+import { endpointOf } from './endpoint.js';
+import { withDefaults, type RemoteOptions } from './options.js';
+import { RemoteDatabase } from './remote-database.js';
+import { Session } from './session.js';
+
+export { describeFetch } from './describe.js';
+
+/** Connects to a Gremlin server. Throws a `DatabaseError` if it cannot be reached or refuses the credentials. */
+export async function openRemote(url: string, options: RemoteOptions = {}): Promise<Database> {
+  const session = new Session(endpointOf(url, options), withDefaults(options));
+  try {
+    await session.greet();
+  } catch (error) {
+    await session.close();
+    throw error;
+  }
+  return new RemoteDatabase(session);
+}

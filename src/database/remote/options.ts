@@ -1,0 +1,52 @@
+import type { Query } from '../../gremlin/steps.js';
+import type { DialectName } from './dialects.js';
+
+export interface AwsOptions {
+  /** Taken from the address if left out. */
+  readonly region?: string;
+  readonly accessKeyId: string;
+  readonly secretAccessKey: string;
+  readonly sessionToken?: string;
+}
+
+export interface RemoteOptions {
+  /** Recognised from the address or from the server if left out. */
+  readonly dialect?: DialectName;
+  readonly user?: string;
+  readonly password?: string;
+  /** Keys that sign the handshake in the Neptune dialect. No other source of keys is ever asked. */
+  readonly aws?: AwsOptions;
+  /** A PEM file with the CA that signed the server's certificate. */
+  readonly caFile?: string;
+  readonly traversalSource?: string;
+  /** For each query. */
+  readonly timeoutMs?: number;
+  /** The most requests under way at once. */
+  readonly concurrency?: number;
+  /** The most elements to fetch in the whole run. The two ends that come with an edge are not counted. */
+  readonly maxFetch?: number;
+  /** The workload's queries, parameters and all. The scans that they make themselves are always allowed. */
+  readonly workload?: readonly Query[];
+  /** Allows other scans of a large graph too. */
+  readonly allowScan?: boolean;
+  /** A graph with more vertices than this, or more edges, is large. */
+  readonly largeAbove?: number;
+  readonly onProgress?: (text: string) => void;
+  readonly onWarning?: (text: string) => void;
+}
+
+export const REMOTE_DEFAULTS = {
+  traversalSource: 'g',
+  timeoutMs: 30_000,
+  concurrency: 2,
+  maxFetch: 2_000_000,
+  allowScan: false,
+  largeAbove: 250_000,
+};
+
+export type Settings = RemoteOptions & Readonly<typeof REMOTE_DEFAULTS>;
+
+export function withDefaults(options: RemoteOptions): Settings {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  return { ...REMOTE_DEFAULTS, ...Object.fromEntries(given) };
+}
