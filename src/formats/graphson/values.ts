@@ -190,7 +190,7 @@ function writeMap(entries: readonly (readonly [Value, Value])[], version: Graphs
   );
 }
 
-export function writeTree(tree: Tree, version: GraphsonVersion): Json {
+function writeTree(tree: Tree, version: GraphsonVersion): Json {
   const branches = [...tree].map(([key, value]) => ({
     key: toGraphson(key, version),
     value: toGraphson(value, version),
@@ -198,7 +198,7 @@ export function writeTree(tree: Tree, version: GraphsonVersion): Json {
   return typed('g:Tree', branches);
 }
 
-function objectOrNothing(entries: readonly (readonly [string, Json])[]): JsonObject | undefined {
+export function objectOrNothing(entries: readonly (readonly [string, Json])[]): JsonObject | undefined {
   return entries.length === 0 ? undefined : Object.fromEntries(entries);
 }
 
