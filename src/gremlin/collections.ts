@@ -75,29 +75,68 @@ export class ValueSet implements Iterable<Value> {
   }
 }
 
-/** Keeps insertion order. */
+/** Up to this size, a search for a string key is quicker than hashing it. */
+const SMALL_MAP = 12;
+
+const NO_VALUES: readonly Value[] = [];
+
+/** Keeps insertion order. A query may give millions of small maps, so one is just two arrays. */
 export class ValueMap implements Iterable<readonly [Value, Value]> {
   readonly type = 'map';
-  private readonly entries = new Map<IdentityKey, readonly [Value, Value]>();
+  // Many maps may share one list of keys, so it is copied before the first change.
+  #ownsLists = false;
+  #positions: Map<IdentityKey, number> | undefined;
+  private keyList: readonly Value[] = NO_VALUES;
+  private valueList: readonly Value[] = NO_VALUES;
 
-  constructor(entries: Iterable<readonly [Value, Value]> = []) {
-    for (const [key, value] of entries) this.set(key, value);
+  constructor(entries?: Iterable<readonly [Value, Value]>) {
+    if (entries !== undefined) for (const [key, value] of entries) this.set(key, value);
+  }
+
+  /** `keys` must be distinct. Neither list is copied or changed. */
+  static of(keys: readonly Value[], values: readonly Value[]): ValueMap {
+    const map = new ValueMap();
+    map.keyList = keys;
+    map.valueList = values;
+    return map;
   }
 
   get size(): number {
-    return this.entries.size;
+    return this.keyList.length;
+  }
+
+  get keys(): readonly Value[] {
+    return this.keyList;
+  }
+
+  get values(): readonly Value[] {
+    return this.valueList;
   }
 
   get(key: Value): Value | undefined {
-    return this.entries.get(identityKey(key))?.[1];
+    const position = this.positionOf(key);
+    return position < 0 ? undefined : this.valueList[position];
   }
 
   set(key: Value, value: Value): void {
-    this.entries.set(identityKey(key), [key, value]);
+    if (!this.#ownsLists) [this.keyList, this.valueList] = [[...this.keyList], [...this.valueList]];
+    this.#ownsLists = true;
+    let position = this.positionOf(key);
+    if (position < 0) {
+      position = (this.keyList as Value[]).push(key) - 1;
+      this.#positions?.set(identityKey(key), position);
+    }
+    (this.valueList as Value[])[position] = value;
+  }
+
+  private positionOf(key: Value): number {
+    if (typeof key !== 'object' && this.size <= SMALL_MAP) return this.keyList.indexOf(key);
+    this.#positions ??= new Map(this.keyList.map((known, position) => [identityKey(known), position]));
+    return this.#positions.get(identityKey(key)) ?? -1;
   }
 
   [Symbol.iterator](): Iterator<readonly [Value, Value]> {
-    return this.entries.values();
+    return this.keyList.map((key, at) => [key, this.valueList[at]] as const).values();
   }
 }
 

@@ -1,0 +1,64 @@
+import { demandBefore, type Demand } from './demand.js';
+import { planOf, type PlanStep } from './plan.js';
+import { located, Site, type Push, type Run, type Scope, type StepCompilers } from './site.js';
+import { barrierSteps } from './steps/barriers.js';
+import { branchSteps } from './steps/branches.js';
+import { filterSteps } from './steps/filters.js';
+import { functionSteps } from './steps/functions.js';
+import { groupSteps } from './steps/groups.js';
+import { hopSteps } from './steps/hops.js';
+import { labelSteps } from './steps/labels.js';
+import { matchSteps } from './steps/match.js';
+import { orderSteps } from './steps/order.js';
+import { pathSteps } from './steps/paths.js';
+import { propertySteps } from './steps/properties.js';
+import { rangeSteps } from './steps/ranges.js';
+import { reducingSteps } from './steps/reducers.js';
+import { repeatSteps } from './steps/repeat.js';
+import { shapingSteps } from './steps/shapes.js';
+import { startSteps } from './steps/starts.js';
+import { storingSteps } from './steps/stores.js';
+
+const COMPILERS: StepCompilers<PlanStep['op']> = {
+  ...startSteps,
+  ...hopSteps,
+  ...propertySteps,
+  ...filterSteps,
+  ...labelSteps,
+  ...pathSteps,
+  ...rangeSteps,
+  ...orderSteps,
+  ...barrierSteps,
+  ...reducingSteps,
+  ...groupSteps,
+  ...storingSteps,
+  ...shapingSteps,
+  ...functionSteps,
+  ...branchSteps,
+  ...repeatSteps,
+  ...matchSteps,
+};
+
+/** Chains the steps' closures from the last to the first, so that each knows what is wanted of it. */
+export function compile(
+  run: Run,
+  steps: readonly PlanStep[],
+  sink: Push,
+  wanted: Demand,
+  scope: Scope,
+): Push {
+  const plan = planOf(steps);
+  let next = sink;
+  let after = wanted;
+  for (let at = plan.length - 1; at >= 0; at--) {
+    const step = plan[at];
+    const compileStep = COMPILERS[step.op] as (step: PlanStep, site: Site) => Push;
+    try {
+      next = compileStep(step, new Site(run, scope, step.span, next, after));
+    } catch (error) {
+      throw located(error, step.span);
+    }
+    after = demandBefore(step, after);
+  }
+  return next;
+}

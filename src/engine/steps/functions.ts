@@ -1,0 +1,114 @@
+import { ValueMap, ValueSet } from '../../gremlin/collections.js';
+import { valueOf } from '../../gremlin/predicates.js';
+import type { CombiningFunction, Input } from '../../gremlin/steps.js';
+import { ValueError } from '../../gremlin/value-error.js';
+import { double, type Value } from '../../gremlin/values.js';
+import { byAt, firstOf, modulator, partModulator, type Reader } from '../child.js';
+import { isElement, propertyReader } from '../element-reads.js';
+import { parseFormula } from '../math.js';
+import { membersOf } from '../members.js';
+import type { Meter } from '../meter.js';
+import { collectionOf, dateOf, SCALAR_FUNCTIONS, textOf } from '../scalar-functions.js';
+import { numberOf, wrongKind, type Site, type StepCompilers } from '../site.js';
+import { readAll, scopeReader } from './labels.js';
+
+export const functionSteps: StepCompilers<'apply' | 'combine' | 'math' | 'format'> = {
+  apply({ name, scope, args }, site) {
+    const { meter } = site.run;
+    const literals = args.map(valueOf);
+    const apply = (value: Value): Value => SCALAR_FUNCTIONS[name](value, literals, meter);
+    return site.map(
+      scope === 'global' ? apply : (value) => membersOf(value, meter)?.map(apply) ?? apply(value),
+    );
+  },
+
+  combine({ name, inputs }, site) {
+    const readers = inputs.map((input) => inputReader(site, input));
+    return site.map((value, trail) => {
+      const others = readAll(readers, value, trail);
+      if (others === undefined) throw new ValueError(`the traversal in ${name}() gives no value`);
+      site.run.meter.weigh([value, others]);
+      return COMBINERS[name](value, others, site.run.meter);
+    });
+  },
+
+  math({ text, variables, by }, site) {
+    const formula = parseFormula(text, variables);
+    const readers = variables.map((name, at): Reader => {
+      if (name === '_') return modulator(site, byAt(by, at));
+      const find = scopeReader(site, name);
+      const modulate = partModulator(site, byAt(by, at));
+      return (value, trail) => modulate(find(value, trail) ?? null);
+    });
+    return site.map((value, trail) => {
+      const values = readAll(readers, value, trail);
+      return values && double(formula(values.map(numberOf)));
+    });
+  },
+
+  format({ text, by }, site) {
+    const { graph, meter } = site.run;
+    let blanks = 0;
+    // Splitting puts the names at the odd places.
+    const readers = text.split(/(?<!%)%\{(.*?)\}/).map((piece, at): Reader => {
+      if (at % 2 === 0) return () => piece;
+      if (piece === '_') return modulator(site, byAt(by, blanks++));
+      const [readProperty, find] = [propertyReader(graph, piece), scopeReader(site, piece)];
+      return (value, trail) => (isElement(value) ? readProperty(value) : undefined) ?? find(value, trail);
+    });
+    return site.map((value, trail) => {
+      const pieces = readAll(readers, value, trail);
+      return pieces && !pieces.includes(null)
+        ? pieces.map((piece) => textOf(piece, meter)).join('')
+        : undefined;
+    });
+  },
+};
+
+function inputReader(site: Site, input: Input): Reader {
+  if (input.kind === 'traversal') return firstOf(site, input.traversal);
+  const literal = site.literal(input.operand);
+  return () => literal;
+}
+
+type Combiner = (value: Value, others: readonly Value[], meter: Meter) => Value;
+
+const COMBINERS: Readonly<Record<CombiningFunction, Combiner>> = {
+  concat(value, others, meter) {
+    const texts = [value, ...others].filter((each) => each !== null);
+    for (const text of texts) if (typeof text !== 'string') throw wrongKind('a string', text);
+    return texts.length === 0 ? null : textOf(texts.join(''), meter);
+  },
+
+  dateDiff(value, [other]) {
+    const date = dateOf(value);
+    if (other === null) return BigInt(date.epochMs);
+    const { epochMs, nanos } = dateOf(other);
+    return (BigInt(date.epochMs - epochMs) * 1_000_000n + BigInt(date.nanos - nanos)) / 1_000_000n;
+  },
+
+  merge(value, others, meter) {
+    if (!(value instanceof ValueMap)) return new ValueSet(COMBINERS.combine(value, others, meter) as Value[]);
+    if (!(others[0] instanceof ValueMap)) throw wrongKind('a map', others[0]);
+    return new ValueMap([...value, ...others[0]]);
+  },
+
+  combine: onCollections((a, b) => [...a, ...b]),
+  intersect: onCollections((a, b) => new ValueSet(among(a, b, true))),
+  difference: onCollections((a, b) => new ValueSet(among(a, b, false))),
+  disjunct: onCollections((a, b) => new ValueSet([...among(a, b, false), ...among(b, a, false)])),
+
+  product: onCollections((a, b, meter) => {
+    meter.build(a.length * b.length);
+    return a.flatMap((first) => b.map((second) => [first, second]));
+  }),
+};
+
+function onCollections(combine: (a: readonly Value[], b: readonly Value[], meter: Meter) => Value): Combiner {
+  return (value, [other], meter) => combine(collectionOf(value, meter), collectionOf(other, meter), meter);
+}
+
+function among(members: readonly Value[], others: readonly Value[], wanted: boolean): Value[] {
+  const set = new ValueSet(others);
+  return members.filter((member) => set.has(member) === wanted);
+}

@@ -1,0 +1,116 @@
+import { ValueError } from '../../gremlin/value-error.js';
+import type { Value } from '../../gremlin/values.js';
+import { testOf } from '../child.js';
+import { joinDemands, readsOf } from '../demand.js';
+import { WorkLimitError } from '../meter.js';
+import type { PlanStepOf } from '../plan.js';
+import { RowBuffer } from '../row-buffer.js';
+import { countOf, Site, type Loop, type Push, type StepCompilers } from '../site.js';
+import { holdsBarrier } from '../step-kinds.js';
+import type { Trail } from '../trail.js';
+import { collector } from './barriers.js';
+
+export const repeatSteps: StepCompilers<'repeat' | 'loops'> = {
+  repeat,
+
+  loops({ loop: name }, site) {
+    const loop = site.scope.loops.findLast((each) => name === null || each.name === name);
+    return site.map(() => {
+      if (loop !== undefined || name === null) return loop?.count ?? 0;
+      throw new ValueError(`no enclosing repeat() is named "${name}"`, `name one: repeat('${name}', …)`);
+    });
+  },
+};
+
+const MAX_LEVELS = 1_000_000;
+
+/** The first rows loop one by one, which a `limit()` may be content with; the rest loop together. */
+const LONE_STARTS = 32;
+
+type RowTest = (value: Value, trail: Trail) => boolean;
+
+/** Breadth first, as in TinkerPop, with equal rows of a level merged. */
+function repeat(step: PlanStepOf<'repeat'>, site: Site): Push {
+  const { run } = site;
+  const loop: Loop = { name: step.loop, count: 0 };
+  const scope = site.scope.inner(loop);
+  const inside = joinDemands(site.after, readsOf(step));
+  const { untilFirst, untilLast, emitFirst, emitLast } = loopTests(
+    step,
+    loop,
+    new Site(run, scope, site.span, site.next, inside),
+  );
+  let frontier = new RowBuffer(run);
+  let spare = new RowBuffer(run);
+  let wantsMore = true;
+  const collect = collector(run, inside, () => frontier);
+  const leave: Push = (value, bulk, trail) => (wantsMore &&= site.next(value, bulk, trail));
+
+  const enter: Push = (value, bulk, trail) => {
+    if (untilFirst?.(value, trail)) return leave(value, bulk, trail);
+    collect(value, bulk, trail);
+    return emitFirst?.(value, trail) ? leave(value, bulk, trail) : wantsMore;
+  };
+
+  const afterBody: Push = (value, bulk, trail) => {
+    loop.count++;
+    if (untilLast?.(value, trail)) leave(value, bulk, trail);
+    else {
+      if (emitLast?.(value, trail)) leave(value, bulk, trail);
+      enter(value, bulk, trail);
+    }
+    loop.count--;
+    return wantsMore;
+  };
+  const body = run.compile(step.body, afterBody, inside, scope);
+
+  const remembers = inside.path || inside.labels.length > 0;
+  function runLevels(): boolean {
+    // A row that remembers its past keeps that of every level alive.
+    for (let held = 0; frontier.size > 0 && wantsMore; loop.count++) {
+      if (loop.count >= MAX_LEVELS)
+        throw new WorkLimitError('size', `repeat() loops over ${MAX_LEVELS} times`, site.span);
+      if (remembers) run.meter.hold((held += frontier.size));
+      const level = frontier;
+      frontier = spare;
+      spare = level;
+      level.drain(body);
+      scope.end();
+    }
+    frontier.clear();
+    loop.count = 0;
+    return wantsMore;
+  }
+
+  const waitsForAll = holdsBarrier(step.body);
+  const gainsByWaiting = run.bulks && !run.sorts && !remembers;
+  let starts = 0;
+  site.onEnd(() => {
+    runLevels();
+    starts = 0;
+    wantsMore = true;
+  });
+  return (value, bulk, trail) => {
+    enter(value, bulk, trail);
+    // Batches that grow eightfold keep the work that a limit() wastes in proportion.
+    const isBatchFull = !gainsByWaiting || ++starts <= LONE_STARTS || Math.log2(starts) % 3 === 0;
+    return !waitsForAll && isBatchFull ? runLevels() : wantsMore;
+  };
+}
+
+function loopTests(
+  { until, times, emit }: PlanStepOf<'repeat'>,
+  loop: Loop,
+  inside: Site,
+): Record<'untilFirst' | 'untilLast' | 'emitFirst' | 'emitLast', RowTest | null> {
+  const limit = times && countOf(times.count);
+  const stops = limit === null ? until && testOf(inside, until.test) : () => loop.count >= limit;
+  const stopsFirst = (times ?? until)?.first;
+  const emits = emit && testOf(inside, emit.test);
+  return {
+    untilFirst: stopsFirst ? stops : null,
+    untilLast: stopsFirst ? null : stops,
+    emitFirst: emit?.first ? emits : null,
+    emitLast: emit?.first ? null : emits,
+  };
+}

@@ -1,0 +1,53 @@
+import { ValueMap } from '../../gremlin/collections.js';
+import { byAt, columnOf, modulator } from '../child.js';
+import { itemsOf, membersOf } from '../members.js';
+import { wrongKind, type StepCompilers } from '../site.js';
+import type { Value } from '../../gremlin/values.js';
+
+export const shapingSteps: StepCompilers<'project' | 'unfold' | 'reverse' | 'index' | 'column' | 'constant'> =
+  {
+    project({ keys, by }, site) {
+      const readers = keys.map((_, at) => modulator(site, byAt(by, at)));
+      return site.map((value, trail) => {
+        const values = new Array<Value | undefined>(keys.length);
+        for (let at = 0; at < keys.length; at++) values[at] = readers[at](value, trail);
+        if (!values.includes(undefined)) return ValueMap.of(keys, values as Value[]);
+        return ValueMap.of(
+          keys.filter((_, at) => values[at] !== undefined),
+          values.filter((each) => each !== undefined),
+        );
+      });
+    },
+
+    unfold: (_, site) =>
+      site.flatMap((value) => {
+        if (value === null) throw wrongKind('something to unfold', value);
+        return itemsOf(value, site.run.meter);
+      }),
+
+    reverse: (_, site) =>
+      site.map((value) => {
+        if (typeof value !== 'string') return membersOf(value, site.run.meter)?.toReversed() ?? value;
+        site.run.meter.spend(value.length);
+        return [...value].reverse().join('');
+      }),
+
+    index: (step, site) =>
+      site.map((value) => {
+        const items = itemsOf(value, site.run.meter);
+        return step.as === 'list'
+          ? items.map((item, at) => [item, at])
+          : ValueMap.of([...items.keys()], items);
+      }),
+
+    column: ({ column }, site) =>
+      site.map((value) => {
+        if (column === 'keys') site.run.meter.weigh(value);
+        return columnOf(value, column);
+      }),
+
+    constant({ value }, site) {
+      const literal = site.literal(value);
+      return site.map(() => literal);
+    },
+  };

@@ -1,0 +1,79 @@
+import type { ElementKind, ElementTable } from '../../graph/element-table.js';
+import { compilePredicate, valueOf } from '../../gremlin/predicates.js';
+import type { Step } from '../../gremlin/steps.js';
+import { elementTest, findIds, wantedValues } from '../element-test.js';
+import type { PlanStepOf } from '../plan.js';
+import type { Push, Site, StepCompilers } from '../site.js';
+import { lookUp } from '../value-index.js';
+
+export const startSteps: StepCompilers<'V' | 'E' | 'inject'> = {
+  V: (step, site) => scan('vertex', step, site),
+  E: (step, site) => scan('edge', step, site),
+
+  inject({ values }, site) {
+    const { advance, next } = site;
+    const literals = values.map((value) => site.literal(value));
+    let injected = false;
+    const inject = (): boolean => {
+      if (injected) return true;
+      injected = true;
+      site.run.meter.spend(literals.length);
+      return literals.every((value) => advance(value, 1, null));
+    };
+    site.scope.resets.push(() => (injected = false));
+    site.onEnd(inject);
+    return (value, bulk, trail) => inject() && next(value, bulk, trail);
+  },
+};
+
+function scan(kind: ElementKind, step: PlanStepOf<'V' | 'E'>, site: Site): Push {
+  const { advance } = site;
+  const { graph, elements, meter, valueIndexes } = site.run;
+  const table = graph.table(kind);
+  const { tests = [] } = step;
+  const passes = tests.length === 0 ? null : elementTest(table, tests);
+  const candidates = step.ids
+    ? findIds(table, step.ids.map(valueOf))
+    : fewestCandidates(table, tests, valueIndexes);
+  const count = candidates?.length ?? table.count;
+  return (_, bulk, trail) => {
+    for (let at = 0; at < count; at++) {
+      const index = candidates === null ? at : candidates[at];
+      meter.examine(1);
+      if (passes !== null && !passes(index)) continue;
+      if (!advance(kind === 'vertex' ? elements.vertex(index) : elements.edge(index), bulk, trail))
+        return false;
+    }
+    return true;
+  };
+}
+
+/** Ascending elements among which are all that pass the tests; null for the whole table. */
+function fewestCandidates(
+  table: ElementTable,
+  tests: readonly Step[],
+  valueIndexes: boolean,
+): ArrayLike<number> | null {
+  let fewest: ArrayLike<number> | null = null;
+  for (const test of tests) {
+    const candidates = candidatesFor(table, test, valueIndexes);
+    if (candidates !== null && candidates.length < (fewest?.length ?? Infinity)) fewest = candidates;
+  }
+  return fewest;
+}
+
+function candidatesFor(table: ElementTable, test: Step, valueIndexes: boolean): ArrayLike<number> | null {
+  if (test.op === 'hasLabel') {
+    const labels = table.labelNames.filter(compilePredicate(test.predicate));
+    return labels.length > 1 ? null : labels.length === 0 ? [] : table.withLabel(table.labelCode(labels[0]));
+  }
+  if (test.op === 'hasId') {
+    const ids = wantedValues(test.predicate);
+    return ids && Int32Array.from(new Set(findIds(table, ids))).sort();
+  }
+  if (test.op !== 'has' || !valueIndexes) return null;
+  const column = table.columns.get(test.key);
+  if (column === undefined) return [];
+  const values = wantedValues(test.predicate);
+  return (values && lookUp(column, values)) ?? column.owners;
+}
