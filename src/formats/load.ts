@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { fileError, InputError } from '../errors.js';
+import { readCsvFolder } from './csv/folder.js';
 import { readGraphml } from './graphml/reader.js';
 import { readXmlText } from './graphml/xml-stream.js';
 import { readGraphson } from './graphson/graph-reader.js';
@@ -17,6 +18,7 @@ export async function loadGraph(source: string, options: LoadOptions = {}): Prom
   const entry = await stat(source).catch((error: unknown) => {
     throw fileError(error, 'read', source);
   });
+  if (entry.isDirectory()) return readCsvFolder(source, options);
   if (!entry.isFile())
     throw new InputError('this is not a regular file or a folder', FORMATS_HINT, { file: source });
 

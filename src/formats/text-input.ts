@@ -13,7 +13,7 @@ export interface TextOptions {
   readonly declaredEncoding?: (start: string) => string | undefined;
 }
 
-type Bytes = AsyncIterable<Buffer>;
+type Bytes = AsyncGenerator<Buffer>;
 
 const CHUNK_BYTES = 1 << 16;
 const START_BYTES = 256;
@@ -24,14 +24,15 @@ const START_BYTES = 256;
  */
 export async function* readText(input: string | Readable, options: TextOptions = {}): AsyncGenerator<string> {
   const name = typeof input === 'string' ? input : (options.name ?? 'standard input');
+  const source = typeof input === 'string' ? fileBytes(input, options) : streamBytes(input);
   try {
-    let [start, bytes] = await peek(
-      typeof input === 'string' ? fileBytes(input, options) : streamBytes(input),
-    );
+    let [start, bytes] = await peek(source);
     if (isGzip(start)) [start, bytes] = await peek(gunzip(bytes, name));
     yield* decode(bytes, decoderFor(start, name, options), name);
   } catch (error) {
     throw fileError(error, 'read', name);
+  } finally {
+    await source.return(undefined);
   }
 }
 
@@ -66,20 +67,15 @@ async function* streamBytes(stream: Readable): Bytes {
 
 /** The first bytes, and all the bytes again. */
 async function peek(bytes: Bytes): Promise<[start: Buffer, all: Bytes]> {
-  const iterator = bytes[Symbol.asyncIterator]();
   let start = Buffer.alloc(0);
   while (start.length < START_BYTES) {
-    const next = await iterator.next();
+    const next = await bytes.next();
     if (next.done) break;
     start = Buffer.concat([start, next.value]);
   }
   async function* all(): Bytes {
-    try {
-      yield start;
-      yield* { [Symbol.asyncIterator]: () => iterator };
-    } finally {
-      await iterator.return?.();
-    }
+    yield start;
+    yield* bytes;
   }
   return [start.subarray(0, START_BYTES), all()];
 }

@@ -47,6 +47,7 @@ class GraphmlReader implements XmlHandler {
   /** Set only for a file that gview wrote. */
   private idTypes: IdTypes | undefined;
   private prefix = '';
+  private hasGraph = false;
   private header: string | null = null;
 
   private readonly scopes: Scope[] = [];
@@ -73,6 +74,7 @@ class GraphmlReader implements XmlHandler {
   async read(): Promise<GraphmlFile> {
     try {
       await this.xml.read(this, this.options);
+      if (!this.hasGraph) throw this.fault('the file holds no <graph>', 'export the graph again');
       const graph = this.assembler.build(this.idTypes);
       for (const kind of ELEMENT_KINDS)
         if (graph.table(kind).count > 0) this.keys[kind].checkLabels(this.labelled[kind]);
@@ -163,6 +165,7 @@ class GraphmlReader implements XmlHandler {
   }
 
   private openGraph(attributes: Attributes): Scope {
+    this.hasGraph = true;
     if (attributes.edgedefault === 'undirected') this.warnOfDirection();
     return 'graph';
   }
@@ -211,7 +214,7 @@ class GraphmlReader implements XmlHandler {
         `data of the key ${quoted(key.name)} holds markup; it is left out`,
       );
     } else if (key === keys.labelKey) {
-      draft.label = text;
+      draft.label = this.idTypes === undefined ? text.trim() : text;
     } else if (this.idTypes !== undefined) {
       const type = this.dataAttributes[TYPE_ATTRIBUTE];
       const value = type === undefined ? keys.valueOf(key, text) : readTyped(removeMarks(type), detach(text));

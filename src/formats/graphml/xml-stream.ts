@@ -17,6 +17,9 @@ export function readXmlText(path: string, options: TextOptions = {}): AsyncGener
   return readText(path, { ...options, declaredEncoding });
 }
 
+/** Allowed only in comments and CDATA. */
+const STRAY_AMPERSAND = /&(?![#\w.-]*(?:;|$))/g;
+
 /** Reads well-formed XML. A document type is skipped, so nothing is fetched and no entity is expanded. */
 export class XmlStream {
   private readonly parser = new SaxesParser({ xmlns: false, position: true });
@@ -25,6 +28,8 @@ export class XmlStream {
   /** Lines before the XML declaration, where XML allows none. */
   private skippedLines = 0;
   private ended = false;
+  /** saxes takes all up to the next semicolon for an entity's name, and so complains far from the cause. */
+  private strayAmpersandLine: number | null = null;
 
   constructor(private readonly file: string) {}
 
@@ -34,10 +39,16 @@ export class XmlStream {
 
   async read(handler: XmlHandler, options: TextOptions): Promise<void> {
     const { parser } = this;
-    parser.on('opentag', (tag) => handler.open(tag.name, tag.attributes));
+    parser.on('opentag', (tag) => {
+      this.strayAmpersandLine = null;
+      handler.open(tag.name, tag.attributes);
+    });
     parser.on('closetag', () => handler.close());
     parser.on('text', (text) => handler.text(text));
-    parser.on('cdata', (text) => handler.text(text));
+    parser.on('cdata', (text) => {
+      this.strayAmpersandLine = null;
+      handler.text(text);
+    });
     parser.on('error', (error) => {
       throw this.malformed(error.message.replace(/^\d+:\d+: |\.$/g, ''));
     });
@@ -46,13 +57,30 @@ export class XmlStream {
       this.chunk = this.chunkStart === 0 ? chunk.trimStart() : chunk;
       if (this.chunkStart === 0)
         this.skippedLines += chunk.slice(0, chunk.length - this.chunk.length).split('\n').length - 1;
-      parser.write(this.chunk);
+      this.write(this.chunk);
     }
     this.ended = true;
     parser.close();
   }
 
+  private write(text: string): void {
+    let written = 0;
+    for (const { index } of text.matchAll(STRAY_AMPERSAND)) {
+      this.parser.write(text.slice(written, (written = index + 1)));
+      this.strayAmpersandLine ??= this.line;
+    }
+    this.parser.write(text.slice(written));
+  }
+
   private malformed(fault: string): InputError {
+    if (this.strayAmpersandLine !== null && (this.ended || fault.includes('entity'))) {
+      const place = { file: this.file, line: this.strayAmpersandLine };
+      return new InputError(
+        'the XML is not well-formed: a "&" begins no reference',
+        'write it as "&amp;"',
+        place,
+      );
+    }
     const place = { file: this.file, line: this.line, column: Math.max(1, this.parser.column) };
     if (this.ended) {
       return new InputError(
@@ -71,7 +99,7 @@ export class XmlStream {
       );
     }
     const hint = fault.includes('entity')
-      ? 'write "&" as "&amp;"; only character references and the five entities of XML are read'
+      ? 'only character references and the five entities of XML are read'
       : 'mend the file there, or export it again';
     return new InputError(`the XML is not well-formed: ${fault}`, hint, place);
   }

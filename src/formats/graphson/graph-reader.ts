@@ -11,6 +11,8 @@ import { RecordSplitter } from './record-splitter.js';
 import { asArray, asObject, asString, GraphsonError, untyped } from './shapes.js';
 import { fromGraphson, propertyValue, readVertex } from './values.js';
 
+const VERTEX_FIELDS = ['id', 'label', 'type', 'properties', 'outE', 'inE'];
+
 /**
  * Streams a graph in GraphSON: TinkerPop's adjacency list, with a vertex and its edges in each
  * record, or lists of vertices and of edges.
@@ -64,6 +66,9 @@ class GraphsonReader {
 
   private addVertex(record: JsonObject): void {
     if (record.id === undefined) throw new GraphsonError('a vertex with an "id"', record);
+    // Other JSON with ids would otherwise load as a graph that lacks its data.
+    const stray = Object.keys(record).find((name) => !VERTEX_FIELDS.includes(name));
+    if (stray !== undefined) throw new GraphsonError('only the fields of a vertex', stray);
     const vertex = readVertex(record);
     this.assembler.addVertex(idText(vertex.id), vertex.label, this.exactId('vertex', vertex.id));
     for (const { key, value, meta } of vertex.properties())

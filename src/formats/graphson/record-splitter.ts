@@ -1,10 +1,13 @@
 import { InputError } from '../../errors.js';
+import { quoted } from '../warnings.js';
 
 /** Far above any real vertex, and below Node's longest string. */
 const MAX_RECORD_LENGTH = 400_000_000;
 
 /** What may stand between records: the arrays, and the objects around them, in which TinkerPop wraps a graph. */
-const WRAPPER = /^\{\s*"(?:vertices|edges|@type"\s*:\s*"(?:tinker:graph|g:List))"/;
+const WRAPPER =
+  /^\{\s*(?:"(?:@type"\s*:\s*"tinker:graph|vertices|edges)"|"@value"\s*:\s*\{\s*"(?:vertices|edges)")/;
+const WRAPPER_WORDS = ['@type', '@value', 'tinker:graph', 'vertices', 'edges'];
 /** Enough of an object's start to tell a wrapper from a record. */
 const LOOK_AHEAD = 200;
 
@@ -62,6 +65,7 @@ export class RecordSplitter {
         this.onRecord(this.record.text + text.slice(start, at + 1), this.record.line);
         this.record = null;
       } else if (this.depth > 0 && code === QUOTE) {
+        if (this.record === null) this.checkWrapperWord(text, at + 1);
         this.inString = true;
       } else if (this.record === null && !/[\s,:]/.test(text[at])) {
         throw this.fault(
@@ -82,6 +86,12 @@ export class RecordSplitter {
 
   private isWrapper(text: string, at: number): boolean {
     return this.depth < 2 && WRAPPER.test(text.slice(at, at + LOOK_AHEAD));
+  }
+
+  private checkWrapperWord(text: string, at: number): void {
+    if (WRAPPER_WORDS.some((word) => text.startsWith(`${word}"`, at))) return;
+    const found = quoted(text.slice(at, at + LOOK_AHEAD).split('"')[0]);
+    throw this.fault(`expected a vertex, but found ${found}`, 'export the graph as GraphSON 2 or 3');
   }
 
   private fault(message: string, hint: string): InputError {

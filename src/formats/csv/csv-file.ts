@@ -1,0 +1,114 @@
+import { pipeline } from 'node:stream/promises';
+import { CsvError, parse } from 'csv-parse';
+import { InputError, type Place } from '../../errors.js';
+import { readText } from '../text-input.js';
+
+const DELIMITERS = [',', '|', '\t', ';'];
+/** Titles and notes may stand above the header. */
+const MAX_HEADER_LINE = 20;
+const START_LENGTH = 100_000;
+
+export interface CsvFile {
+  readonly path: string;
+  readonly columns: readonly string[];
+  readonly headerLine: number;
+  readonly delimiter: string;
+  /** Whether the header's names have quotes or space around them. */
+  readonly decorated: boolean;
+  /** Whether quotes and the space around a field are part of its value. */
+  readonly verbatim: boolean;
+}
+
+/** The first lines that hold anything, each as it would be if it were the header. */
+export async function possibleHeaders(path: string): Promise<CsvFile[]> {
+  let start = '';
+  for await (const chunk of readText(path)) if ((start += chunk).length > START_LENGTH) break;
+  return start.split(/\r\n?|\n/, MAX_HEADER_LINE).flatMap((line, index) => {
+    const delimiter = DELIMITERS.reduce((best, next) =>
+      line.split(next).length > line.split(best).length ? next : best,
+    );
+    const columns = line.split(delimiter).map((name) =>
+      name
+        .trim()
+        .replace(/^"(.*)"$/, '$1')
+        .trim(),
+    );
+    while (columns.at(-1) === '') columns.pop();
+    const decorated = !line.startsWith(columns.join(delimiter));
+    return columns.length === 0
+      ? []
+      : [{ path, columns, headerLine: index + 1, delimiter, decorated, verbatim: false }];
+  });
+}
+
+/** Reads the rows of CSV files, one file after another, and knows where it is. */
+export class RowReader {
+  private file = '';
+  private line = 1;
+
+  /** `onBytes` is told the share of the current file that has been read. */
+  constructor(private readonly onBytes: (path: string, fraction: number) => void) {}
+
+  readonly locate = (): Required<Pick<Place, 'file' | 'line'>> => ({ file: this.file, line: this.line });
+
+  /** Calls `onRow` with each row that holds anything. A row has a field for every column. */
+  async read(csv: CsvFile, onRow: (fields: readonly string[]) => void): Promise<void> {
+    const { path, headerLine, delimiter, verbatim } = csv;
+    this.file = path;
+    const parser = parse({
+      delimiter,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      quote: verbatim ? false : '"',
+      trim: !verbatim,
+      relax_quotes: true,
+      relax_column_count: true,
+      from_line: headerLine + 1,
+    });
+    const text = readText(path, { onProgress: (fraction) => this.onBytes(path, fraction) });
+    this.line = headerLine + 1;
+    const take = (fields: string[]): void => {
+      if (fields.some((field) => field.trim() !== '')) onRow(this.checked(fields, csv));
+      this.line++;
+      for (const field of fields) if (field.includes('\n')) this.line += field.split('\n').length - 1;
+    };
+    // An error of `take` ends the pipeline, which then rejects with it.
+    parser.on('data', (fields: string[]) => {
+      try {
+        if (!parser.destroyed) take(fields);
+      } catch (error) {
+        parser.destroy(error as Error);
+      }
+    });
+    await pipeline(text, parser).catch((error: unknown) => {
+      throw error instanceof CsvError ? this.malformed(error) : error;
+    });
+  }
+
+  private checked(fields: readonly string[], { columns, delimiter }: CsvFile): readonly string[] {
+    const count = columns.length;
+    if (
+      fields.length === count ||
+      (fields.length > count && fields.slice(count).every((field) => field === ''))
+    ) {
+      return fields;
+    }
+    throw this.fault(
+      `the row has ${fields.length} fields, but the header has ${count}`,
+      fields.length > count
+        ? `put double quotes around a value that holds ${JSON.stringify(delimiter)}`
+        : 'add the missing fields, which may be empty; or the file may be cut short',
+    );
+  }
+
+  private malformed({ code }: CsvError): InputError {
+    const fault = code === 'CSV_QUOTE_NOT_CLOSED' ? 'is never closed' : 'has text after its closing quote';
+    return this.fault(
+      `a quoted field ${fault}`,
+      'close the field with a double quote, and double each one inside it',
+    );
+  }
+
+  fault(message: string, hint: string): InputError {
+    return new InputError(message, hint, this.locate());
+  }
+}
