@@ -1,6 +1,7 @@
 import { resolveQuery, topLevel } from './resolve.js';
 import { withoutLabels, type Link } from './resolve/links.js';
 import { resolveLink } from './resolve/traversal.js';
+import { spanText } from './source.js';
 import type { Query } from './steps.js';
 import type { Argument, Bindings, Call, TraversalSyntax } from './syntax.js';
 import { mapParts } from './walk.js';
@@ -8,12 +9,21 @@ import { mapParts } from './walk.js';
 /** Puts values in place of the parameters that `bindings` names. The others stay free. */
 export function bind(syntax: TraversalSyntax, bindings: Bindings): TraversalSyntax {
   const substitute = (argument: Argument): Argument => {
-    const value = argument.kind === 'parameter' ? bindings.get(argument.name) : undefined;
+    const name = nameOf(argument);
+    const value = name === undefined ? undefined : bindings.get(name);
     return value === undefined
       ? mapParts(argument, substitute)
       : { kind: 'literal', value, span: argument.span };
   };
   return bindings.size === 0 ? syntax : mapParts(syntax, substitute);
+}
+
+/** As in Groovy, a binding hides a constant that is written without its enum, such as `value`. */
+function nameOf(argument: Argument): string | undefined {
+  if (argument.kind === 'parameter') return argument.name;
+  return argument.kind === 'constant' && spanText(argument.span) === argument.name
+    ? argument.name
+    : undefined;
 }
 
 /** The query cut to its first `stepCount` top-level steps, and at least its start, with syntax to match. */

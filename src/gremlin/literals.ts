@@ -9,6 +9,7 @@ const FRACTION = /^(\d+)(?:\.(\d+))?(?:e([+-]?\d{1,4}))?([fdmg]?)$/;
 /** `bare` is the suffix that a fraction without one has: `d` in Gremlin 3.8, `m` in Groovy. */
 export function numberLiteral(text: string, negative: boolean, bare: 'd' | 'm' = 'd'): Value | undefined {
   if (text.length > QUERY_LIMITS.digits) return undefined;
+  if (/^[1-9]\d{0,8}$/.test(text)) return negative ? -Number(text) : Number(text);
   const plain = text.toLowerCase().replaceAll('_', '');
   const whole = WHOLE.exec(plain);
   if (whole) {

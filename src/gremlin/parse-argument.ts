@@ -16,7 +16,9 @@ const OPERATORS = words('+ - * / % ? . [ -> => :: < > = ! & | as');
 /** Prefixes that say nothing: Java's outer classes, and the JavaScript driver's modules. */
 const NAMESPACES = words('VertexProperty SackFunctions TraversalOptionParent gremlin process');
 /** Names that a set of literals may hold. Braces around any other name are a closure. */
-const LITERAL_NAMES = words('true false null True False None NaN Infinity datetime DateTime UUID');
+const LITERAL_NAMES = words(`
+  true false null True False None NaN Infinity datetime DateTime UUID new Date vendor
+  Double Float POSITIVE_INFINITY NEGATIVE_INFINITY`);
 const LIST_MAKERS = [
   ['Arrays', '.', 'asList'],
   ['List', '.', 'of'],
@@ -107,7 +109,7 @@ export class ArgumentParser {
     return inside.every(({ kind, text }, at) => {
       if (kind !== 'name') return kind !== 'symbol' || '()[]{},:..+-'.includes(text);
       const qualified = ENUMS.has(text) || ENUMS.has(inside[at - 2]?.text);
-      return LITERAL_NAMES.has(text) || qualified || inside[at + 1]?.text === ':' || text === 'vendor';
+      return LITERAL_NAMES.has(text) || qualified || inside[at + 1]?.text === ':';
     });
   }
 

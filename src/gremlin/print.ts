@@ -1,3 +1,4 @@
+import { portable } from './portable.js';
 import { printLiteral, printMap, printSet, type PrintOptions } from './print-literal.js';
 import { Parameter, type Operand, type Predicate } from './steps.js';
 import type { Argument, Call, TraversalSyntax } from './syntax.js';
@@ -5,10 +6,12 @@ import { TEXT_TESTS } from './vocabulary.js';
 
 export { printLiteral, type PrintOptions };
 
-/** Canonical text on one line. Code is never printed: a lambda is `{…}`, which no server accepts. */
+/**
+ * Canonical text on one line. For a server's `language`, the syntax must have resolved, and is spelled
+ * so that 3.7 and 3.8 both read it. Code is never printed: a lambda is `{…}`, which no server accepts.
+ */
 export function printTraversal(syntax: TraversalSyntax, options: PrintOptions = {}): string {
-  const calls = syntax.calls.length > 0 ? printCalls(syntax.calls, options) : 'identity()';
-  return `${syntax.rooted ? 'g' : '__'}.${calls}`;
+  return printArgument(options.language ? portable(syntax) : syntax, options);
 }
 
 function printCalls(calls: readonly Call[], options: PrintOptions): string {
@@ -23,7 +26,7 @@ function printArgument(argument: Argument, options: PrintOptions): string {
   const print = (part: Argument): string => printArgument(part, options);
   switch (argument.kind) {
     case 'traversal':
-      return printTraversal(argument, options);
+      return `${argument.rooted ? 'g' : '__'}.${printCalls(argument.calls, options) || 'identity()'}`;
     case 'literal':
       return printLiteral(argument.value, options);
     case 'parameter':

@@ -1,6 +1,7 @@
 import { parseArguments, parseTraversal } from './parse.js';
 import { readCall } from './resolve/arguments.js';
 import { invalid, unknownStep, unreadable, unsupported } from './resolve/faults.js';
+import { inlineFilterStrategy } from './resolve/filter-strategies.js';
 import { linksOf, type Link } from './resolve/links.js';
 import { readPredicate } from './resolve/predicate.js';
 import { resolveSourceSteps } from './resolve/source-steps.js';
@@ -18,12 +19,12 @@ const START_STEPS = words('V E inject union');
 /**
  * Gives a traversal its meaning, or throws a `QueryError`. Every call and argument is checked, so
  * the `syntax` of the result only reads, and may be sent to a database. In it, a closing `next()` or
- * `toSet()` has become plain steps.
+ * `toSet()`, and a strategy that filters, have become plain steps.
  */
 export function resolveQuery(written: TraversalSyntax): Query {
   const refusal = writeIn(written) ?? allArguments(written).map(unreadable).find(Boolean);
   if (refusal) throw refusal;
-  const { sourceCalls, links } = topLevel(written);
+  const { sourceCalls, links } = topLevel(inlineFilterStrategy(written));
   const { calls, ...settings } = resolveSourceSteps(sourceCalls);
   const steps = links.flatMap((_, at) => resolveLink(links, at));
   const syntax = { ...written, calls: [...calls, ...links.flatMap((link) => link.calls)] };

@@ -4,7 +4,9 @@ export function didYouMean(word: string, known: Iterable<string>): string | unde
   let bound = word.length <= 4 ? 2 : 3;
   for (const candidate of known) {
     if (Math.abs(candidate.length - word.length) >= bound) continue;
-    const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());
+    // Of two that are equally near, the longer wins: a letter is more often left out than added.
+    const distance =
+      editDistance(word.toLowerCase(), candidate.toLowerCase()) + (candidate.length > word.length ? 0 : 0.5);
     if (distance < bound) [best, bound] = [candidate, distance];
   }
   return best && `did you mean "${best}"?`;

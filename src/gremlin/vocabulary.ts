@@ -87,7 +87,14 @@ export const ENUMS: ReadonlyMap<string, ReadonlySet<string>> = new Map([
   ],
 ]);
 
-const RENAMED_CONSTANTS: ReadonlyMap<string, string> = new Map([
+function fold(spelling: string): string {
+  return spelling.replaceAll('_', '').toLowerCase();
+}
+
+const CONSTANT_SPELLINGS: ReadonlyMap<string, string> = new Map([
+  ...[...ENUMS].flatMap(([family, names]) =>
+    [...names].map((name) => [`${family}.${fold(name)}`, name] as const),
+  ),
   ['Order.incr', 'asc'],
   ['Order.decr', 'desc'],
   ['Direction.from', 'OUT'],
@@ -96,11 +103,7 @@ const RENAMED_CONSTANTS: ReadonlyMap<string, string> = new Map([
 
 /** The constant of `family` that `spelling` names: `desc` for `decr`, `addAll` for `add_all`. */
 export function constantName(family: string, spelling: string): string | undefined {
-  const fold = (name: string): string => name.replaceAll('_', '').toLowerCase();
-  const names = ENUMS.get(family);
-  if (names?.has(spelling)) return spelling;
-  const folded = fold(spelling);
-  return RENAMED_CONSTANTS.get(`${family}.${folded}`) ?? [...(names ?? [])].find((n) => fold(n) === folded);
+  return CONSTANT_SPELLINGS.get(`${family}.${fold(spelling)}`);
 }
 
 /**

@@ -1,29 +1,14 @@
 import type { Argument, Call, TraversalSyntax } from './syntax.js';
 
-/** The arguments directly inside another. */
-function partsOf(argument: Argument): readonly Argument[] {
-  switch (argument.kind) {
-    case 'traversal':
-    case 'predicate':
-      return argument.calls.flatMap((call) => call.args);
-    case 'list':
-    case 'set':
-      return argument.items;
-    case 'map':
-      return argument.entries.flat();
-    case 'strategy':
-      return argument.options.map(([, option]) => option);
-    default:
-      return [];
-  }
-}
-
 /** Every argument at any depth, each before its parts, beginning with `root`. */
 export function allArguments(root: Argument): Argument[] {
   const found: Argument[] = [];
   const visit = (argument: Argument): void => {
     found.push(argument);
-    partsOf(argument).forEach(visit);
+    if ('calls' in argument) for (const call of argument.calls) call.args.forEach(visit);
+    else if ('items' in argument) argument.items.forEach(visit);
+    else if ('entries' in argument) for (const entry of argument.entries) entry.forEach(visit);
+    else if ('options' in argument) for (const [, option] of argument.options) visit(option);
   };
   visit(root);
   return found;
@@ -36,10 +21,17 @@ export function allCalls(syntax: TraversalSyntax): Call[] {
 
 /** The free names, in order of first use. */
 export function parametersOf(syntax: TraversalSyntax): string[] {
-  const names = allArguments(syntax).flatMap((argument) =>
-    argument.kind === 'parameter' ? argument.name : [],
-  );
-  return [...new Set(names)];
+  const parameters = allArguments(syntax).filter((argument) => argument.kind === 'parameter');
+  return [...new Set(parameters.map(({ name }) => name))];
+}
+
+/** A copy with the calls of every traversal changed, children first. */
+export function mapTraversals(
+  syntax: TraversalSyntax,
+  change: (calls: readonly Call[]) => readonly Call[],
+): TraversalSyntax {
+  const inside = mapParts(syntax, (part) => (part.kind === 'traversal' ? mapTraversals(part, change) : part));
+  return { ...inside, calls: change(inside.calls) };
 }
 
 /** A copy of `argument` with each of its direct parts changed. */

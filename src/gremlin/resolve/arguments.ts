@@ -92,6 +92,12 @@ export class Arguments {
     return next.value;
   }
 
+  boolean(): boolean {
+    const flag = this.optionalBoolean();
+    if (flag === undefined) throw this.mismatch('true or false');
+    return flag;
+  }
+
   string(wanted: string): string {
     return this.read(wanted, (argument) => textOf(argument) ?? undefined);
   }

@@ -45,8 +45,7 @@ function change(settings: SourceSettings, args: Arguments): Partial<SourceSettin
     }
     case 'withBulk':
       return {
-        bulk:
-          (args.optionalBoolean() ?? args.read<boolean>('true or false', () => undefined)) && settings.bulk,
+        bulk: args.boolean() && settings.bulk,
       };
     case 'with':
       checkOption(args.string('an option'), args.call);
@@ -71,14 +70,10 @@ function checkStrategy(args: Arguments): void {
   );
   const stem = strategy.name.replace(/Strategy$/, '');
   const adding = args.call.name === 'withStrategies';
-  if (adding && stem === 'Options')
-    return strategy.options.forEach(([option]) => checkOption(option, args.call));
-  if (
-    adding
-      ? OPTIMISATIONS.has(stem) || HARMLESS_TO_ADD.has(stem)
-      : OPTIMISATIONS.has(stem) && strategy.options.length === 0
-  )
-    return;
+  const configured = strategy.options.map(([option]) => option);
+  if (adding && stem === 'Options') return configured.forEach((option) => checkOption(option, args.call));
+  if (adding && HARMLESS_TO_ADD.has(stem)) return;
+  if (OPTIMISATIONS.has(stem) && (adding || configured.length === 0)) return;
   throw unsupported(
     `${adding ? 'adding' : 'removing'} ${strategy.name}, which may change the rows,`,
     strategy,

@@ -1,5 +1,5 @@
-import type { Argument, Call } from '../syntax.js';
-import type { Value } from '../values.js';
+import { Builder } from '../build.js';
+import type { Call } from '../syntax.js';
 import { words } from '../vocabulary.js';
 import { readCall } from './arguments.js';
 import type { Link } from './links.js';
@@ -8,30 +8,27 @@ const REDUCERS = words('count sum mean min max group groupCount tree fold');
 
 /** The steps that give the same rows as a closing `next()`, `toSet()` and the like. */
 export function terminalSteps(terminal: Call, last: Link): Call[] {
-  const { span } = terminal;
-  const call = (name: string, ...args: Argument[]): Call => ({ name, args, span });
-  const literal = (value: Value): Argument => ({ kind: 'literal', value, span });
-  const child = (...calls: Call[]): Argument => ({ kind: 'traversal', rooted: false, calls, span });
+  const build = new Builder(terminal.span);
+  const firstRow = build.call('limit', build.literal(1));
   const oneRow = last.name === 'cap' || (REDUCERS.has(last.name) && last.calls[0].args.length === 0);
   return readCall(terminal, (args) => {
     switch (terminal.name) {
       case 'next':
       case 'tryNext':
-        if (args.remaining === 0) return oneRow ? [] : [call('limit', literal(1))];
+        if (args.remaining === 0) return oneRow ? [] : [firstRow];
         args.count();
-        return [call('limit', terminal.args[0])];
+        return [build.call('limit', terminal.args[0])];
       case 'toSet':
-        return [call('dedup')];
+        return [build.call('dedup')];
       case 'hasNext': {
-        const [no, yes] = [false, true].map((answer) => child(call('constant', literal(answer))));
-        return [
-          call('limit', literal(1)),
-          call('count'),
-          call('choose', child(call('is', literal(0))), no, yes),
-        ];
+        const [no, yes] = [false, true].map((answer) =>
+          build.child(build.call('constant', build.literal(answer))),
+        );
+        const isZero = build.child(build.call('is', build.literal(0)));
+        return [firstRow, build.call('count'), build.call('choose', isZero, no, yes)];
       }
       case 'iterate':
-        return [call('discard')];
+        return [build.call('discard')];
       default:
         return [];
     }
