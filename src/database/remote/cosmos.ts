@@ -14,8 +14,9 @@ export function fromCosmos(json: Json): Value {
     const labels = json.labels.map((names) => asArray(names).map((name) => asString(name)));
     return new Path(json.objects.map(fromCosmos), labels);
   }
-  const key = hasOnly(json, 'id', 'value', 'label') ? json.label : hasOnly(json, 'key', 'value') && json.key;
-  if (typeof key === 'string') return new Property(key, fromGraphson(json.value), null);
+  if (hasOnly(json, 'id', 'value', 'label') && typeof json.label === 'string') {
+    return new Property(json.label, fromGraphson(json.value), null);
+  }
   return new ValueMap(Object.entries(json).map(([name, member]) => [name, fromCosmos(member ?? null)]));
 }
 

@@ -148,7 +148,7 @@ export class Loader {
   }
 
   private async findByLookUp(kind: ElementKind, constraint: Constraint): Promise<readonly Held[]> {
-    const past = this.lookUps.findLast((each) => each.kind === kind && subsumes(each.constraint, constraint));
+    const past = this.lookUps.find((each) => each.kind === kind && answers(each, constraint));
     if (past !== undefined) return past.found;
     const { session } = this;
     const read = (writer: ScriptWriter): string => lookUp(writer, kind, constraint);
@@ -268,6 +268,14 @@ export class Loader {
       return held;
     });
   }
+}
+
+/** A wider look-up serves only if its elements hold the keys to test: they may be far too many to ask for. */
+function answers({ constraint, found }: PastLookUp, wanted: Constraint): boolean {
+  if (!subsumes(constraint, wanted)) return false;
+  const holdsKeys = ({ keys }: Held): boolean =>
+    keys === 'all' || wanted.filters.every(({ key }) => keys.includes(key));
+  return subsumes(wanted, constraint) || found.every(holdsKeys);
 }
 
 /** A vertex to go on from, and those of its edges that the server need not send again. */
