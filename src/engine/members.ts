@@ -25,3 +25,16 @@ export function mapOfEntries(entries: readonly Value[]): ValueMap {
     pairs.map(({ value }) => value),
   );
 }
+
+/** The values directly inside one, less any that are plain keys; null if it has none. */
+export function partsOf(value: Value): readonly Value[] | null {
+  if (isList(value)) return value;
+  if (value instanceof ValueMap) return value.keys.some(isObject) ? [value.keys, value.values] : value.values;
+  if (value instanceof Path) return value.objects;
+  if (value instanceof MapEntry) return [value.key, value.value];
+  return value instanceof ValueSet ? [...value] : null;
+}
+
+function isObject(value: Value): boolean {
+  return typeof value === 'object';
+}

@@ -1,6 +1,6 @@
-import { ValueMap, ValueSet } from '../gremlin/collections.js';
 import { QueryError, type Span } from '../gremlin/source.js';
-import { isList, MapEntry, Path, type Value } from '../gremlin/values.js';
+import type { Value } from '../gremlin/values.js';
+import { partsOf } from './members.js';
 
 export const DEFAULT_WORK_LIMIT = 1_000_000_000;
 
@@ -89,16 +89,4 @@ export class Meter {
     }
     return size;
   }
-}
-
-function partsOf(value: Value): readonly Value[] | null {
-  if (isList(value)) return value;
-  if (value instanceof ValueMap) return value.keys.some(isObject) ? [value.keys, value.values] : value.values;
-  if (value instanceof Path) return value.objects;
-  if (value instanceof MapEntry) return [value.key, value.value];
-  return value instanceof ValueSet ? [...value] : null;
-}
-
-function isObject(value: Value): boolean {
-  return typeof value === 'object';
 }

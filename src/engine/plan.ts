@@ -25,6 +25,8 @@ interface Hints {
   readonly target?: string;
   /** How many rows of an `order` are used. */
   readonly keep?: number;
+  /** Whether an `inject` is the first step of its traversal. */
+  readonly leads?: boolean;
   /** The steps after a `match`. */
   readonly following?: readonly PlanStep[];
 }
@@ -94,6 +96,7 @@ function fuseTests(steps: readonly PlanStep[]): readonly PlanStep[] {
 function addHints(steps: readonly PlanStep[]): readonly PlanStep[] {
   return steps.map((step, at) => {
     if (step.op === 'match') return { ...step, following: steps.slice(at + 1) };
+    if (step.op === 'inject') return { ...step, leads: at === 0 };
     const next = steps.at(at + 1);
     if (step.op !== 'order' || next?.op !== 'range' || next.scope !== 'global') return step;
     return typeof next.high === 'number' && next.high > 0 ? { ...step, keep: next.high } : step;

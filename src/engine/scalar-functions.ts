@@ -159,6 +159,7 @@ function cannotParse(value: Value, wanted: string): ValueError {
 function parseNumber(untrimmed: string): Value {
   const text = untrimmed.trim();
   if (text.length > MAX_DIGITS) throw tooManyDigits();
+  if (/^0x[\da-f]{1,7}$/i.test(text)) return Number(text);
   if (/^[+-]?(0[xX\d]|#)|^[+-]?[\d.]+([eE][+-]?\d+)?[lLfFdD]$/.test(text)) {
     throw unsupported('reading a number with a leading zero, a radix or a type suffix');
   }

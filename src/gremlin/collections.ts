@@ -142,3 +142,11 @@ export class ValueMap implements Iterable<readonly [Value, Value]> {
 
 /** What `tree()` gives: a map whose values are trees. */
 export class Tree extends ValueMap {}
+
+/** What `aggregate()` fills: a list with equal members side by side, which TinkerPop treats as a set. */
+export class BulkSet extends Array<Value> {
+  /** Whatever is derived from one is a plain list. */
+  static override get [Symbol.species](): ArrayConstructor {
+    return Array;
+  }
+}

@@ -1,4 +1,4 @@
-import type { ValueMap, ValueSet } from './collections.js';
+import { BulkSet, type ValueMap, type ValueSet } from './collections.js';
 import { compareNumbers, isNaNValue, isNumeric, type Numeric } from './numbers.js';
 import {
   idText,
@@ -42,7 +42,7 @@ const RANKS: Readonly<Record<ValueType, number>> = {
 };
 
 function rankOf(value: Value): number {
-  const type = typeOf(value);
+  const type = value instanceof BulkSet ? 'set' : typeOf(value);
   return type === 'property' && isVertexProperty(value) ? VERTEX_PROPERTY : RANKS[type];
 }
 
@@ -76,7 +76,7 @@ const TOKENS = [Token.OUT, Token.IN, Token.BOTH, Token.label, Token.id, Token.ke
 /** What a value is compared by, most significant first; null if it has no parts. */
 function partsOf(value: Value): readonly Value[] | null {
   if (value === null || typeof value !== 'object' || isNumeric(value)) return null;
-  if (isList(value)) return value;
+  if (isList(value)) return value instanceof BulkSet ? value.toSorted(orderValues) : value;
   switch (value.type) {
     case 'datetime':
       return dateParts(value);

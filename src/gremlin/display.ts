@@ -1,3 +1,4 @@
+import { BulkSet, ValueMap } from './collections.js';
 import { isVertexProperty } from './compare.js';
 import { isNumeric, numberText } from './numbers.js';
 import { isList, type DateTime, type Value } from './values.js';
@@ -15,6 +16,7 @@ export function display(value: Value): string {
 export function javaText(value: Value): string {
   if (value === null || typeof value !== 'object') return String(value);
   if (isNumeric(value)) return numberText(value);
+  if (value instanceof BulkSet) return javaText(countsOf(value));
   if (isList(value)) return `[${value.map(javaText).join(', ')}]`;
   switch (value.type) {
     case 'datetime':
@@ -39,6 +41,12 @@ export function javaText(value: Value): string {
     case 'entry':
       return `${javaText(value.key)}=${javaText(value.value)}`;
   }
+}
+
+function countsOf(members: BulkSet): ValueMap {
+  const counts = new ValueMap();
+  for (const member of members) counts.set(member, Number(counts.get(member) ?? 0) + 1);
+  return counts;
 }
 
 function abbreviated(text: string): string {

@@ -1,4 +1,4 @@
-import { Tree } from './collections.js';
+import { BulkSet, Tree } from './collections.js';
 import { compareValues, equalValues, isVertexProperty } from './compare.js';
 import { isNumeric } from './numbers.js';
 import { compileRegex } from './regex.js';
@@ -101,7 +101,7 @@ function typeTest(name: string): ValueTest {
       return (value) => value instanceof Tree;
     default: {
       const type = name.toLowerCase();
-      return (value) => typeOf(value) === type;
+      return (value) => (value instanceof BulkSet ? 'set' : typeOf(value)) === type;
     }
   }
 }

@@ -1,9 +1,9 @@
 import { ValueMap } from '../../gremlin/collections.js';
 import { isVertexProperty, orderValues } from '../../gremlin/compare.js';
 import type { Comparator } from '../../gremlin/steps.js';
-import { Path, Property, type Value } from '../../gremlin/values.js';
+import { Path, Token, type Value } from '../../gremlin/values.js';
 import { modulator, partModulator, type Reader } from '../child.js';
-import { itemsOf, mapOfEntries, membersOf } from '../members.js';
+import { itemsOf, mapOfEntries, membersOf, partsOf } from '../members.js';
 import type { PlanStepOf } from '../plan.js';
 import { unsupported, type Push, type Site, type StepCompilers } from '../site.js';
 import type { Trail } from '../trail.js';
@@ -39,8 +39,10 @@ class Sorter {
     const keys = readAll(this.readers, value, trail);
     for (let at = 0; keys !== undefined && at < keys.length; at++) {
       const key = keys[at];
+      if (typeof key !== 'object') continue;
       this.site.run.meter.weigh(key);
-      if (key instanceof Property && isVertexProperty(key) && this.signs[at] !== 0) {
+      if (key instanceof Token) keys[at] = key.name;
+      if (this.signs[at] !== 0 && holdsVertexProperty(key)) {
         throw unsupported('ordering properties by their ids', 'order them by(key) or by(value)');
       }
     }
@@ -62,6 +64,10 @@ class Sorter {
       ? this.site.run.random.shuffled(rows)
       : rows.sort((a, b) => this.compare(a.keys, b.keys));
   }
+}
+
+function holdsVertexProperty(value: Value): boolean {
+  return isVertexProperty(value) || (partsOf(value)?.some(holdsVertexProperty) ?? false);
 }
 
 function orderRows({ comparators, keep = Infinity }: PlanStepOf<'order'>, site: Site): Push {

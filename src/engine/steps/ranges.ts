@@ -1,4 +1,4 @@
-import { ValueMap, ValueSet } from '../../gremlin/collections.js';
+import { BulkSet, ValueMap, ValueSet } from '../../gremlin/collections.js';
 import { Path, type Value } from '../../gremlin/values.js';
 import type { Random } from '../../random.js';
 import { modulator, partModulator, type Reader } from '../child.js';
@@ -51,8 +51,9 @@ export const rangeSteps: StepCompilers<'range' | 'tail' | 'sample' | 'dedup'> = 
     const pick = (items: readonly Value[]): readonly Value[] =>
       items.length <= count ? items : site.run.random.shuffled(items).slice(0, count);
     return site.map((value) => {
-      if (value instanceof Path || (value instanceof ValueSet && value.size <= count)) return value;
-      return slice(site, value instanceof ValueSet ? [...value] : value, pick);
+      const members = value instanceof Path ? null : membersOf(value, site.run.meter);
+      if (members !== null) return members.length <= count ? value : pick(members);
+      return value instanceof ValueMap ? slice(site, value, pick) : value;
     });
   },
 
@@ -82,7 +83,7 @@ function slice(site: Site, value: Value, pick: (items: readonly Value[]) => read
   if (value instanceof ValueMap) return mapOfEntries(pick(itemsOf(value, site.run.meter)));
   const members = membersOf(value, site.run.meter);
   if (members === null) return value;
-  return value instanceof ValueSet ? new ValueSet(pick(members)) : pick(members);
+  return value instanceof ValueSet || value instanceof BulkSet ? new ValueSet(pick(members)) : pick(members);
 }
 
 function labelsReader({ labels, by }: PlanStepOf<'dedup'>, site: Site): Reader {

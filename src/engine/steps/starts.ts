@@ -10,7 +10,7 @@ export const startSteps: StepCompilers<'V' | 'E' | 'inject'> = {
   V: (step, site) => scan('vertex', step, site),
   E: (step, site) => scan('edge', step, site),
 
-  inject({ values }, site) {
+  inject({ values, leads }, site) {
     const { advance, next } = site;
     const literals = values.map((value) => site.literal(value));
     let injected = false;
@@ -22,6 +22,8 @@ export const startSteps: StepCompilers<'V' | 'E' | 'inject'> = {
     };
     site.scope.resets.push(() => (injected = false));
     site.onEnd(inject);
+    // The row that starts a child traversal is already queued when TinkerPop injects.
+    if (leads) return (value, bulk, trail) => next(value, bulk, trail) && inject();
     return (value, bulk, trail) => inject() && next(value, bulk, trail);
   },
 };

@@ -1,4 +1,4 @@
-import { ValueMap } from '../../gremlin/collections.js';
+import { BulkSet, ValueMap } from '../../gremlin/collections.js';
 import { equalValues } from '../../gremlin/compare.js';
 import { isNaNValue } from '../../gremlin/numbers.js';
 import { ValueError } from '../../gremlin/value-error.js';
@@ -111,7 +111,7 @@ class Bag implements Store {
 
   read(): readonly Value[] {
     if (this.list !== undefined) return this.list;
-    const list: Value[] = [];
+    const list = new BulkSet();
     for (const { value, count } of this.members.values()) {
       this.site.run.meter.hold(list.length + count);
       this.site.run.meter.spend(count);
