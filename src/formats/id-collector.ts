@@ -2,6 +2,7 @@ import { idsOf, NumberedIds, TextIds, type Ids } from '../graph/ids.js';
 import { TextTable } from '../graph/text-table.js';
 import type { Value } from '../gremlin/values.js';
 import { fromGraphson } from './graphson/values.js';
+import { parseDigits } from './scalar-text.js';
 
 /** GraphSON's name for a type whose values can be rebuilt from their `idText`; strings have none. */
 export type IdType = string | null;
@@ -25,6 +26,8 @@ export class IdCollector {
   private texts = new TextTable();
   /** Those ids that do not have the common type. */
   private exceptions = new Map<number, Value>();
+  /** The ids again, for as long as all are plain digits. */
+  private numbers: number[] | null = [];
 
   get count(): number {
     return this.texts.count;
@@ -39,6 +42,11 @@ export class IdCollector {
     const next = this.texts.count;
     if (this.texts.intern(text) !== next) return false;
     if (exception !== undefined) this.exceptions.set(next, exception);
+    if (this.numbers !== null) {
+      const number = parseDigits(text);
+      if (number >= 0) this.numbers.push(number);
+      else this.numbers = null;
+    }
     return true;
   }
 
@@ -46,7 +54,7 @@ export class IdCollector {
   insertFresh(indexes: Int32Array): void {
     if (indexes.length === 0) return;
     const { texts, exceptions } = this;
-    [this.texts, this.exceptions] = [new TextTable(), new Map()];
+    [this.texts, this.exceptions, this.numbers] = [new TextTable(), new Map(), []];
     for (let given = 0, fresh = 0, number = 0; given < texts.count || fresh < indexes.length;) {
       if (fresh < indexes.length && indexes[fresh] === this.count) {
         while (texts.indexOf(String(number)) >= 0) number++;
@@ -60,6 +68,7 @@ export class IdCollector {
 
   /** Whether every id is written as Java would write a long. */
   allLongs(): boolean {
+    if (this.numbers !== null) return true;
     for (let index = 0; index < this.count; index++) {
       const text = this.texts.at(index);
       if (!CANONICAL_WHOLE.test(text)) return false;
@@ -70,21 +79,12 @@ export class IdCollector {
 
   /** Throws a `GraphsonError` if an id is not of the type. */
   build(type: IdType): Ids {
-    const compact =
-      this.exceptions.size > 0 ? null : type === null ? new TextIds(this.texts) : this.numbered(type);
-    return compact ?? idsOf(Array.from({ length: this.count }, (_, index) => this.valueAt(index, type)));
-  }
-
-  private numbered(type: IdType): Ids | null {
-    if (type !== LONG_IDS && type !== INT_IDS) return null;
-    const numbers = new Float64Array(this.count);
-    for (let index = 0; index < this.count; index++) {
-      const text = this.texts.at(index);
-      const number = (numbers[index] = Number(text));
-      const fits = type === INT_IDS ? (number | 0) === number : Number.isSafeInteger(number);
-      if (!fits || !CANONICAL_WHOLE.test(text)) return null;
+    const { numbers } = this;
+    if (this.exceptions.size === 0) {
+      if (type === null) return new TextIds(this.texts);
+      if (type === LONG_IDS && numbers !== null) return new NumberedIds('long', new Float64Array(numbers));
     }
-    return new NumberedIds(type === INT_IDS ? 'int' : 'long', numbers);
+    return idsOf(Array.from({ length: this.count }, (_, index) => this.valueAt(index, type)));
   }
 
   private valueAt(index: number, type: IdType): Value {

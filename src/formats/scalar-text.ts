@@ -16,7 +16,21 @@ const BOOLEANS = new Map([
   ['0', false],
 ]);
 
+/** NaN unless the text is up to 15 digits with no leading zero, as nearly every whole number in a file is. */
+export function parseDigits(text: string): number {
+  if (text.length === 0 || text.length > 15 || (text.length > 1 && text[0] === '0')) return NaN;
+  let value = 0;
+  for (let at = 0; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - 0x30;
+    if (digit < 0 || digit > 9) return NaN;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
 export function parseLong(text: string): bigint | undefined {
+  const plain = parseDigits(text);
+  if (plain >= 0) return BigInt(plain);
   const digits = WHOLE.exec(text)?.[1];
   if (digits === undefined) return undefined;
   const value = BigInt(digits);
@@ -25,8 +39,7 @@ export function parseLong(text: string): bigint | undefined {
 
 /** Python's tools call every whole number an int, so one that is too large is read as a long. */
 function parseInteger(text: string): Value | undefined {
-  if (!WHOLE.test(text)) return undefined;
-  const value = Number(text);
+  const value = parseDigits(text) || (WHOLE.test(text) ? Number(text) : NaN);
   return (value | 0) === value ? value | 0 : parseLong(text);
 }
 

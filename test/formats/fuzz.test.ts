@@ -109,3 +109,38 @@ test.each([
   }
   expect(refusals).toBeGreaterThan(0);
 });
+
+test('the short cut for plain elements changes no graph, warning or error', async () => {
+  const nodes = [1, 2, 3].map(
+    (id) =>
+      `<node id="${id}" labels=":A">\n  <data key="s">a &amp; é${id}</data>\n  <data key="n">${id}</data>\n</node>`,
+  );
+  const edges = [1, 2, 3].map(
+    (id) =>
+      `<edge id="e${id}" source="1" target="${id}" label="to"${id === 2 ? '/>' : '><data key="n">5</data></edge>'}`,
+  );
+  const text = [
+    '<graphml><key id="n" attr.type="int"/><graph>',
+    ...nodes,
+    '<!-- </node><node id="4"/> -->',
+    ...edges,
+    '</graph></graphml>',
+  ].join('\n');
+  const originals = [
+    text,
+    text.replaceAll('\n', ''),
+    text.replaceAll('\n', '\r\n'),
+    ...(await views()).slice(0, 3),
+  ];
+  const outcome = (content) =>
+    loadGraph(file('either.graphml', Buffer.from(content, 'latin1'))).then(
+      ({ graph, warnings }) => [contents(graph), warnings],
+      ({ message, place }) => [message, place],
+    );
+  const random = new Random(6);
+  for (let run = 0; run < RUNS; run++) {
+    const damaged = damage(Buffer.from(random.pick(originals)), random).toString('latin1');
+    // The short cut takes only a space after the tag's name, so a tab sends each element to the parser.
+    expect(await outcome(damaged)).toEqual(await outcome(damaged.replace(/(<node|<edge) (?=id=)/g, '$1\t')));
+  }
+});

@@ -62,7 +62,7 @@ class GraphmlReader implements XmlHandler {
     private readonly file: string,
     private readonly options: LoadOptions,
   ) {
-    this.xml = new XmlStream(file);
+    this.xml = new XmlStream(file, this);
     this.keys = this.newKeys(options);
   }
 
@@ -73,7 +73,7 @@ class GraphmlReader implements XmlHandler {
 
   async read(): Promise<GraphmlFile> {
     try {
-      await this.xml.read(this, this.options);
+      await this.xml.read(this.options);
       if (!this.hasGraph) throw this.fault('the file holds no <graph>', 'export the graph again');
       const graph = this.assembler.build(this.idTypes);
       for (const kind of ELEMENT_KINDS)

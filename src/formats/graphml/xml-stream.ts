@@ -1,6 +1,7 @@
 import { SaxesParser } from 'saxes';
 import { InputError } from '../../errors.js';
-import { readText, type TextOptions } from '../text-input.js';
+import { countLineFeeds, readText, type TextOptions } from '../text-input.js';
+import { PlainElements } from './plain-elements.js';
 
 export type Attributes = Readonly<Record<string, string | undefined>>;
 
@@ -19,57 +20,91 @@ export function readXmlText(path: string, options: TextOptions = {}): AsyncGener
 
 /** Allowed only in comments and CDATA. */
 const STRAY_AMPERSAND = /&(?![#\w.-]*(?:;|$))/g;
+const ELEMENT_END = /<\/(?:node|edge)>|\/>/g;
 
 /** Reads well-formed XML. A document type is skipped, so nothing is fetched and no entity is expanded. */
 export class XmlStream {
   private readonly parser = new SaxesParser({ xmlns: false, position: true });
-  private chunk = '';
-  private chunkStart = 0;
-  /** Lines before the XML declaration, where XML allows none. */
-  private skippedLines = 0;
+  /** Set while the short cut reads in the parser's place. */
+  private plain: PlainElements | null = null;
+  private piece = '';
+  private writtenLength = 0;
+  private depth = 0;
+  private lastCloseTagEnd = -1;
   private ended = false;
   /** saxes takes all up to the next semicolon for an entity's name, and so complains far from the cause. */
   private strayAmpersandLine: number | null = null;
 
-  constructor(private readonly file: string) {}
-
-  get line(): number {
-    return this.parser.line + this.skippedLines;
-  }
-
-  async read(handler: XmlHandler, options: TextOptions): Promise<void> {
+  constructor(
+    private readonly file: string,
+    private readonly handler: XmlHandler,
+  ) {
     const { parser } = this;
     parser.on('opentag', (tag) => {
+      this.depth++;
       this.strayAmpersandLine = null;
       handler.open(tag.name, tag.attributes);
     });
-    parser.on('closetag', () => handler.close());
-    parser.on('text', (text) => handler.text(text));
-    parser.on('cdata', (text) => {
+    parser.on('closetag', () => {
+      this.depth--;
       this.strayAmpersandLine = null;
-      handler.text(text);
+      this.lastCloseTagEnd = parser.position;
+      handler.close();
     });
+    parser.on('text', (text) => handler.text(text));
+    parser.on('cdata', (text) => handler.text(text));
     parser.on('error', (error) => {
       throw this.malformed(error.message.replace(/^\d+:\d+: |\.$/g, ''));
     });
-    for await (const chunk of readXmlText(this.file, options)) {
-      this.chunkStart += this.chunk.length;
-      this.chunk = this.chunkStart === 0 ? chunk.trimStart() : chunk;
-      if (this.chunkStart === 0)
-        this.skippedLines += chunk.slice(0, chunk.length - this.chunk.length).split('\n').length - 1;
-      this.write(this.chunk);
-    }
-    this.ended = true;
-    parser.close();
   }
 
-  private write(text: string): void {
+  get line(): number {
+    return this.parser.line + (this.plain?.lineFeeds ?? 0);
+  }
+
+  async read(options: TextOptions): Promise<void> {
+    for await (const chunk of readXmlText(this.file, options)) {
+      // XML allows no space before its declaration, but files that were pasted have some.
+      const start = this.writtenLength === 0 ? chunk.length - chunk.trimStart().length : 0;
+      this.parser.line += countLineFeeds(chunk.slice(0, start));
+      this.readChunk(chunk, start);
+    }
+    this.ended = true;
+    this.parser.close();
+  }
+
+  /** The parser reads up to the end of an element; from there the short cut goes as far as it can. */
+  private readChunk(chunk: string, start: number): void {
+    const plain = new PlainElements(chunk, this.handler);
+    for (let at = start; at < chunk.length;) {
+      ELEMENT_END.lastIndex = at;
+      const end = ELEMENT_END.test(chunk) ? ELEMENT_END.lastIndex : chunk.length;
+      this.parse(chunk.slice(at, end));
+      const betweenTags = this.depth > 0 && this.lastCloseTagEnd === this.writtenLength;
+      at = betweenTags ? this.readPlain(plain, end) : end;
+    }
+  }
+
+  private readPlain(plain: PlainElements, start: number): number {
+    const { parser } = this;
+    this.plain = plain;
+    const end = plain.read(start);
+    this.plain = null;
+    parser.line += plain.lineFeeds;
+    parser.column = plain.lineFeeds === 0 ? parser.column + end - start : end - plain.lastLineFeed - 1;
+    return end;
+  }
+
+  private parse(piece: string): void {
+    this.piece = piece;
+    this.writtenLength += piece.length;
     let written = 0;
-    for (const { index } of text.matchAll(STRAY_AMPERSAND)) {
-      this.parser.write(text.slice(written, (written = index + 1)));
+    for (const { index } of piece.includes('&') ? piece.matchAll(STRAY_AMPERSAND) : []) {
+      this.parser.write(piece.slice(written, index + 1));
+      written = index + 1;
       this.strayAmpersandLine ??= this.line;
     }
-    this.parser.write(text.slice(written));
+    this.parser.write(piece.slice(written));
   }
 
   private malformed(fault: string): InputError {
@@ -90,7 +125,7 @@ export class XmlStream {
       );
     }
     if (fault === 'disallowed character') {
-      const code = this.chunk.charCodeAt(this.parser.position - this.chunkStart - 1);
+      const code = this.piece.charCodeAt(this.parser.position - 1 - (this.writtenLength - this.piece.length));
       const name = `U+${code.toString(16).toUpperCase().padStart(4, '0')}`;
       return new InputError(
         `XML does not allow the character ${name}`,

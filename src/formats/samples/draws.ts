@@ -11,13 +11,21 @@ export function coinedWord(number: number): string {
   return CAPITALISED[rest] + word;
 }
 
-const WORDS = Array.from({ length: 2000 }, (_, number) => coinedWord(number));
+export const WORDS = Array.from({ length: 2000 }, (_, number) => coinedWord(number));
+
+/**
+ * The pick of the given turn. It favours early items as `skewedPick` does, but without chance, so that
+ * even a few turns give each its share. `stride` is irrational; picks with different ones are unrelated.
+ */
+export function evenPick<T>(items: readonly T[], skew: number, turn: number, stride: number): T {
+  return items[Math.floor(items.length * ((turn * stride) % 1) ** skew)];
+}
 
 /** The distributions that the samples share. */
 export class Draws extends Random {
   /** In [0, bound), and the more likely the smaller. A `skew` of 1 is uniform. */
   skewedBelow(bound: number, skew: number): number {
-    return Math.floor(bound * this.next() ** skew);
+    return Math.floor(bound * Math.exp(skew * Math.log(this.next())));
   }
 
   skewedPick<T>(items: readonly T[], skew: number): T {

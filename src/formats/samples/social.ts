@@ -1,5 +1,5 @@
 import type { Graph } from '../../graph/graph.js';
-import { coinedWord, Draws, Urn } from './draws.js';
+import { coinedWord, Draws, evenPick, Urn } from './draws.js';
 import { SampleBuilder } from './sample-builder.js';
 import { addWorld, type Country, type World } from './social-world.js';
 
@@ -60,7 +60,7 @@ class SocialNetwork {
   private addPerson(activity: number): Person {
     const { draws, graph, world } = this;
     const id = BigInt(this.persons.length);
-    const firstName = draws.skewedPick(GIVEN_NAMES, 1.3);
+    const firstName = evenPick(GIVEN_NAMES, 1.3, this.persons.length, Math.SQRT2);
     const lastName = coinedWord(draws.skewedBelow(400, 2));
     const locationIP = `10.${draws.below(256)}.${draws.below(256)}.${draws.below(256)}`;
     const browserUsed = draws.skewedPick(BROWSERS, 1.8);
@@ -76,7 +76,7 @@ class SocialNetwork {
       language: `${draws.skewedPick(LANGUAGES, 2)};en`,
       email: `${firstName}${id}@example.com${draws.chance(0.5) ? `;${firstName}${id}@example.org` : ''}`,
     });
-    const country = draws.skewedPick(world.countries, 1.8);
+    const country = evenPick(world.countries, 1.8, this.persons.length, Math.sqrt(3));
     graph.addEdge(vertex, 'isLocatedIn', draws.pick(country.cities));
     this.addCareer(vertex, country);
     const interests = draws.distinct(1 + draws.count(MEAN.interests - 1), () =>
@@ -97,13 +97,13 @@ class SocialNetwork {
 
   private addCareer(person: number, home: Country): void {
     const { draws, graph } = this;
-    const somewhere = (): Country => (draws.chance(0.9) ? home : draws.pick(this.world.countries));
+    const somewhere = (): Country => (draws.chance(0.9) ? home : draws.skewedPick(this.world.countries, 3));
     const classYear = 1999 + draws.below(12);
     if (draws.chance(MEAN.universities)) {
       graph.addEdge(person, 'studyAt', draws.zipfPick(somewhere().universities, 0.2), { classYear });
     }
     const jobs = Math.round(2 * MEAN.jobs * draws.next());
-    for (const company of draws.distinct(jobs, () => draws.zipfPick(somewhere().companies, 1))) {
+    for (const company of draws.distinct(jobs, () => draws.zipfPick(somewhere().companies, 0.5))) {
       graph.addEdge(person, 'workAt', company, { workFrom: classYear + draws.below(3) });
     }
   }
@@ -136,7 +136,7 @@ class SocialNetwork {
   /** A wall, some albums, and now and then a group. */
   private addForums(owner: Person): void {
     const { draws, graph } = this;
-    const count = 1 + draws.count((MEAN.forums - 1) * owner.activity);
+    const count = 1 + Math.round((MEAN.forums - 1) * owner.activity);
     for (let number = 0; number < count; number++) {
       const topic = this.world.tags[draws.pick(owner.interests)];
       const kind = number === 0 ? 'wall' : draws.chance(0.05) ? 'group' : 'album';

@@ -1,0 +1,109 @@
+import { resolveReferences } from './escape.js';
+import type { Attributes, XmlHandler } from './xml-stream.js';
+
+/** Characters that XML forbids, or that a parser would have to change. */
+const UNUSUAL = String.raw`<>&\0-\x08\x0B-\x1F\x7F-\x9F\u2028\uFFFE\uFFFF`;
+const SPACE = String.raw`(?:[ \t\n]|\r\n)*`;
+const VALUE = String.raw`[^"\t\n${UNUSUAL}]*`;
+const TEXT = `[^${UNUSUAL}]*(?:&(?:amp|lt|gt|quot|apos);[^${UNUSUAL}]*)*`;
+const DATA = `(?:${SPACE}<data key="${VALUE}">${TEXT}</data>)*`;
+const optional = (name: string): string => `(?: ${name}="(${VALUE})")?`;
+const element = (tag: string, attributes: readonly string[]): RegExp =>
+  new RegExp(`${SPACE}<${tag}${attributes.map(optional).join('')}(?: ?/>|>${DATA}${SPACE}</${tag}>)`, 'y');
+
+const NODE = element('node', ['id', 'labels']);
+const EDGE = element('edge', ['id', 'source', 'target', 'label']);
+const DATA_START = '<data key="';
+const DATA_END = '</data>';
+
+/**
+ * A short cut past the XML parser, which takes most of the time of a load. Nearly all of a large file
+ * is nodes and edges in one plain spelling. A pattern proves such an element well-formed, and the
+ * handler gets the events that the parser would send, less the space between tags.
+ */
+export class PlainElements {
+  /** The line feeds passed so far. */
+  lineFeeds = 0;
+  /** Where the last of them is. */
+  lastLineFeed = -1;
+  private nextLineFeed = -1;
+
+  constructor(
+    private readonly text: string,
+    private readonly handler: XmlHandler,
+  ) {}
+
+  /** Reads elements from `start`, which is between tags, and returns where the first other thing begins. */
+  read(start: number): number {
+    this.lineFeeds = 0;
+    if (this.nextLineFeed < start) this.findLineFeed(start);
+    for (let at = start; ;) {
+      const end = this.readEdge(at) ?? this.readNode(at);
+      if (end === null) return at;
+      at = end;
+    }
+  }
+
+  private readNode(start: number): number | null {
+    NODE.lastIndex = start;
+    const found = NODE.exec(this.text);
+    if (found === null) return null;
+    const attributes = {
+      id: found[1],
+      source: undefined,
+      target: undefined,
+      label: undefined,
+      labels: found[2],
+    };
+    return this.send('node', attributes, start, NODE.lastIndex);
+  }
+
+  private readEdge(start: number): number | null {
+    EDGE.lastIndex = start;
+    const found = EDGE.exec(this.text);
+    if (found === null) return null;
+    const attributes = {
+      id: found[1],
+      source: found[2],
+      target: found[3],
+      label: found[4],
+      labels: undefined,
+    };
+    return this.send('edge', attributes, start, EDGE.lastIndex);
+  }
+
+  private send(tag: string, attributes: Attributes, start: number, end: number): number {
+    const { text, handler } = this;
+    let at = text.indexOf('<', start);
+    this.passLines(at);
+    handler.open(tag, attributes);
+    at = text.indexOf('<', at + 1);
+    // What follows the last data is the closing tag, or after an empty element the next one.
+    while (at >= 0 && at < end && text[at + 1] === 'd') {
+      const keyEnd = text.indexOf('"', at + DATA_START.length);
+      const textEnd = text.indexOf('<', keyEnd);
+      const content = text.slice(keyEnd + 2, textEnd);
+      this.passLines(textEnd);
+      handler.open('data', { key: text.slice(at + DATA_START.length, keyEnd) });
+      handler.text(content.includes('&') ? resolveReferences(content) : content);
+      handler.close();
+      at = text.indexOf('<', textEnd + DATA_END.length);
+    }
+    this.passLines(end);
+    handler.close();
+    return end;
+  }
+
+  private passLines(end: number): void {
+    while (this.nextLineFeed < end) {
+      this.lineFeeds++;
+      this.lastLineFeed = this.nextLineFeed;
+      this.findLineFeed(this.nextLineFeed + 1);
+    }
+  }
+
+  private findLineFeed(start: number): void {
+    const at = this.text.indexOf('\n', start);
+    this.nextLineFeed = at < 0 ? this.text.length : at;
+  }
+}
