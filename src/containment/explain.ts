@@ -1,6 +1,6 @@
 import { printLiteral } from '../gremlin/print.js';
 import type { Span } from '../gremlin/source.js';
-import { describeConstraint, describeFilter, describeKeys, describeSlice } from '../pattern/describe.js';
+import { describeConditions, describeFilter, describeKeys, describeSlice } from '../pattern/describe.js';
 import { filterNotImplied, idsImply, labelsImply } from '../pattern/implication.js';
 import type { Need } from '../pattern/needs.js';
 import { ANYTHING, constraintAt, type Constraint, type Slice } from '../pattern/pattern.js';
@@ -75,9 +75,8 @@ function blockingFilter(kept: Slice, need: Slice, rule: CoverRule): string | und
   if (mapping === null) return undefined;
 
   const failure = (needed: Constraint, wanted: Constraint, kind: 'vertex' | 'edge'): string | undefined => {
-    if (!labelsImply(needed, wanted))
-      return describeConstraint({ ...ANYTHING, labels: wanted.labels }).slice(1);
-    if (!idsImply(needed, wanted)) return describeConstraint({ ...ANYTHING, ids: wanted.ids }).slice(1);
+    if (!labelsImply(needed, wanted)) return describeConditions({ ...ANYTHING, labels: wanted.labels })[0];
+    if (!idsImply(needed, wanted)) return describeConditions({ ...ANYTHING, ids: wanted.ids })[0];
     const filter = filterNotImplied(needed, wanted, kind, rule.schema);
     return filter && describeFilter(filter);
   };

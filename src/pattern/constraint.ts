@@ -1,6 +1,6 @@
 import { printPredicate } from '../gremlin/print.js';
 import { idText } from '../gremlin/values.js';
-import type { Constraint, Filter, Pattern } from './pattern.js';
+import type { Constraint, Filter, Pattern, Slice } from './pattern.js';
 
 /** Caches a function of an immutable object for as long as the object lives. */
 export function memoized<Key extends object, Result>(compute: (key: Key) => Result): (key: Key) => Result {
@@ -33,6 +33,11 @@ export const patternKey = memoized(({ nodes, edges, closures }: Pattern): string
     ),
   ].join(';'),
 );
+
+/** Slices with equal keys have the same elements. */
+export function elementsKey({ context, target }: Slice): string {
+  return `${target.kind}${target.index}|${patternKey(context)}`;
+}
 
 /** Both constraints at once. Filters on one key stay apart, since two of its values may meet them. */
 export function conjoin(first: Constraint, second: Partial<Constraint>): Constraint {

@@ -25,12 +25,16 @@ function describePredicate(predicate: NonNullable<Filter['predicate']>): string 
   return predicate.op === 'eq' ? text.slice('eq('.length, -1) : text;
 }
 
-export function describeConstraint({ labels, ids, filters }: Constraint): string {
+export function describeConditions({ labels, ids, filters }: Constraint): string[] {
   return [
     ...(labels ? [`hasLabel(${listed(labels.map((label) => printLiteral(label)))})`] : []),
     ...(ids ? [`hasId(${listed(ids.map((id) => printLiteral(id)))})`] : []),
     ...filters.map(describeFilter),
-  ]
+  ];
+}
+
+function describeConstraint(constraint: Constraint): string {
+  return describeConditions(constraint)
     .map((step) => `.${step}`)
     .join('');
 }
@@ -42,7 +46,7 @@ function describeHop(direction: Direction, edge: Constraint, edgeMark: string): 
   return `${direction}E(${labels})${rest}.${{ out: 'inV', in: 'outV', both: 'otherV' }[direction]}()`;
 }
 
-function describeClosure(hops: readonly Hop[]): string {
+export function describeClosure(hops: readonly Hop[]): string {
   const texts = hops.map(
     ({ direction, edge, node }) => describeHop(direction, edge, '') + describeConstraint(node),
   );

@@ -1,27 +1,29 @@
 import type { Query, Step } from '../gremlin/steps.js';
-import { patternKey } from './constraint.js';
+import { elementsKey } from './constraint.js';
 import { Analysis, type Need, type Store } from './needs/analysis.js';
 import { freshFlow } from './needs/flow.js';
 import { reading } from './needs/graph-rules.js';
+import type { Domains } from './needs/narrowing.js';
 import { isElement, leavesOf, PLAIN } from './needs/places.js';
 import { applyRule } from './needs/rules.js';
 import { orderDependence } from './order-dependence.js';
 import type { Keys } from './pattern.js';
 
-export type { Need };
+export type { Domains, Need };
 
 /**
  * The slices that a query reads. It gives the same rows on the graph as on any subgraph that holds
- * them, whatever values its parameters take. Throws a `QueryError` where that cannot be promised.
+ * them, whatever values its parameters take within `domains`.
+ * Throws a `QueryError` where that cannot be promised.
  */
-export function needsOf(query: Query): Need[] {
+export function needsOf(query: Query, domains: Domains = new Map()): Need[] {
   // The rows that reach the first order-dependent step must be exact, since they are what is checked.
   const checkpoints = new Set<Step>(
     query.steps.slice(orderDependence(query)?.stepIndex ?? Infinity).slice(0, 1),
   );
   const lostStores = new Set<Store>();
   for (;;) {
-    const analysis = new Analysis(query, applyRule, checkpoints, lostStores);
+    const analysis = new Analysis(query, domains, applyRule, checkpoints, lostStores);
     analyse(query, analysis);
     if (analysis.readTooEarly.size === 0) return merged(analysis.needs);
     for (const store of analysis.readTooEarly) lostStores.add(store);
@@ -44,7 +46,7 @@ function analyse({ steps, syntax }: Query, analysis: Analysis): void {
 function merged(needs: readonly Need[]): Need[] {
   const byTarget = new Map<string, Need>();
   for (const need of needs) {
-    const key = `${need.target.kind}${need.target.index}|${patternKey(need.context)}`;
+    const key = elementsKey(need);
     const known = byTarget.get(key);
     byTarget.set(
       key,

@@ -5,6 +5,7 @@ import { touches } from '../links.js';
 import type { Keys, Slice } from '../pattern.js';
 import { Draft } from './draft.js';
 import { frozenPath, type Flow, type Read } from './flow.js';
+import type { Domains } from './narrowing.js';
 import {
   ANY_ELEMENT,
   either,
@@ -52,6 +53,7 @@ export class Analysis {
 
   constructor(
     readonly query: Query,
+    readonly domains: Domains,
     private readonly rule: Rule,
     /** Steps before which every row must be there, besides fences. */
     private readonly checkpoints: ReadonlySet<Step>,
@@ -75,7 +77,14 @@ export class Analysis {
 
   /** An analysis whose needs are thrown away, and that knows nothing of the side effects. */
   scratch(): Analysis {
-    return new Analysis(this.query, this.rule, this.checkpoints, new Set(this.stores.keys()), this.work);
+    return new Analysis(
+      this.query,
+      this.domains,
+      this.rule,
+      this.checkpoints,
+      new Set(this.stores.keys()),
+      this.work,
+    );
   }
 
   through(traversal: Traversal, start: readonly Flow[]): Flow[] {

@@ -43,13 +43,13 @@ export function refusePropertyId(place: Place, span: Span): void {
   throw new QueryError('unsupported', message, span, "use the property's key and value instead");
 }
 
-export const start: Rule<StepOf<'V' | 'E'>> = (step, flows) =>
+export const start: Rule<StepOf<'V' | 'E'>> = (step, flows, { domains }) =>
   flows.map((flow) => {
     const withNode = flow.draft.withNode();
     const draft = step.op === 'V' ? withNode : withNode.withHop(withNode.lastNode, 'out', null);
     const at = step.op === 'V' ? own('vertex', draft.lastNode) : own('edge', draft.lastEdge);
     return movedTo(
-      reading(narrowed({ ...flow, draft }, at, { ids: knownIds(step.ids) }), at, [], step.span),
+      reading(narrowed({ ...flow, draft }, at, { ids: knownIds(step.ids, domains) }), at, [], step.span),
       at,
     );
   });
@@ -84,8 +84,8 @@ export const owner = onLeaves((_, flow) => {
   return at.kind === 'property' ? [movedTo(flow, at.isMeta ? { ...at, isMeta: false } : at.owner)] : [];
 });
 
-export const has = onLeaves<StepOf<'has'>>(({ key, predicate, span }, flow) => {
-  const filters = [{ key, predicate: predicate && withoutParameters(predicate) }];
+export const has = onLeaves<StepOf<'has'>>(({ key, predicate, span }, flow, { domains }) => {
+  const filters = [{ key, predicate: predicate && withoutParameters(predicate, domains) }];
   return [reading(narrowed(flow, flow.at, { filters }), flow.at, [key], span)];
 });
 
@@ -93,16 +93,16 @@ export const hasLabel = onLeaves<StepOf<'hasLabel'>>((step, flow) => [
   narrowed(flow, flow.at, { labels: knownLabels(listedValues(step.predicate)) }),
 ]);
 
-export const hasId = onLeaves<StepOf<'hasId'>>((step, flow) => {
+export const hasId = onLeaves<StepOf<'hasId'>>((step, flow, { domains }) => {
   refusePropertyId(flow.at, step.span);
-  return [narrowed(flow, flow.at, { ids: knownIds(listedValues(step.predicate)) })];
+  return [narrowed(flow, flow.at, { ids: knownIds(listedValues(step.predicate), domains) })];
 });
 
 /** `values(key).is(predicate)` is `has(key, predicate)` by another name. */
-export const is: Rule<StepOf<'is'>> = (step, flows) =>
+export const is: Rule<StepOf<'is'>> = (step, flows, { domains }) =>
   flows.map((flow) => {
     const of = flow.at.kind === 'plain' ? flow.at.of : undefined;
-    const predicate = withoutParameters(step.predicate);
+    const predicate = withoutParameters(step.predicate, domains);
     if (of === undefined || predicate === null) return flow;
     return { ...flow, draft: flow.draft.narrowed(of.target, { filters: [{ key: of.key, predicate }] }) };
   });

@@ -1,5 +1,7 @@
+import { identityKey, ValueSet } from '../../gremlin/collections.js';
 import { Parameter, type Name, type Operand, type Predicate } from '../../gremlin/steps.js';
 import { isList, type Value } from '../../gremlin/values.js';
+import { distinct } from '../constraint.js';
 import { holdsElement } from './places.js';
 
 export function operandsOf(predicate: Predicate): readonly Operand[] {
@@ -9,16 +11,35 @@ export function operandsOf(predicate: Predicate): readonly Operand[] {
   return 'part' in predicate ? operandsOf(predicate.part) : [];
 }
 
-function isRecordable(operand: Operand): boolean {
-  return !(operand instanceof Parameter) && !holdsElement(operand);
+/** The values that some parameters are limited to. Any other parameter may take any value. */
+export type Domains = ReadonlyMap<string, readonly Value[]>;
+
+/** A parameter that is given a list stands for its members. */
+export function membersOf(value: Value): readonly Value[] {
+  return isList(value) || value instanceof ValueSet ? [...value] : [value];
+}
+
+/** The values that these operands may take, or null if they are not limited. */
+export function possibleValues(operands: readonly Operand[], domains: Domains): Value[] | null {
+  const lists = operands.map((operand) =>
+    operand instanceof Parameter ? domains.get(operand.name)?.flatMap(membersOf) : [operand],
+  );
+  return lists.every((list) => list !== undefined) ? distinct(lists.flat(), identityKey) : null;
 }
 
 /** A predicate that passes all that this one may, whatever its parameters are. Null passes anything. */
-export function withoutParameters(predicate: Predicate): Predicate | null {
-  if (operandsOf(predicate).every(isRecordable)) return predicate;
-  if (predicate.op !== 'and') return null;
-  const parts = predicate.parts.map(withoutParameters).filter((part) => part !== null);
-  return parts.length > 1 ? { op: 'and', parts } : (parts[0] ?? null);
+export function withoutParameters(predicate: Predicate, domains: Domains): Predicate | null {
+  if (operandsOf(predicate).every((operand) => !(operand instanceof Parameter) && !holdsElement(operand)))
+    return predicate;
+  if (predicate.op === 'and') {
+    const parts = predicate.parts
+      .map((part) => withoutParameters(part, domains))
+      .filter((part) => part !== null);
+    return parts.length > 1 ? { op: 'and', parts } : (parts[0] ?? null);
+  }
+  const listed = listedValues(predicate);
+  const operands = listed && possibleValues(listed, domains);
+  return operands === null || operands.some(holdsElement) ? null : { op: 'within', operands };
 }
 
 /** The only values that pass, or null if they cannot be listed. */
@@ -33,10 +54,9 @@ export function knownLabels(labels: readonly (Name | Operand)[] | null): readonl
   return labels?.every((label) => typeof label === 'string') ? labels : null;
 }
 
-export function knownIds(ids: readonly Operand[] | null): readonly Value[] | null {
-  if (ids === null) return null;
-  const values = ids.filter((id): id is Value => !(id instanceof Parameter) && !isList(id));
-  return values.length === ids.length ? values.map(idOf) : null;
+export function knownIds(ids: readonly Operand[] | null, domains: Domains): readonly Value[] | null {
+  const values = ids && possibleValues(ids, domains);
+  return values === null || values.some(isList) ? null : values.map(idOf);
 }
 
 function idOf(value: Value): Value {

@@ -1,0 +1,48 @@
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { printable } from '../report/text.js';
+import { EXIT } from './exit-codes.js';
+import { examples } from './options.js';
+import { addQuery } from './query.js';
+import { addSelect } from './select.js';
+import { addVerify } from './verify.js';
+
+const COMMANDS = [addSelect, addVerify, addQuery];
+
+export async function main(argv: readonly string[]): Promise<void> {
+  // A reader such as `head` may leave early, and that is no fault.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+    error.code === 'EPIPE' ? process.exit() : fail(error),
+  );
+
+  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+  const program = new Command('gview')
+    .description('A view advisor for Gremlin graph databases.')
+    .version(version)
+    .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(text.split('\n').map(printable).join('\n')) })
+    .showHelpAfterError('hint: add --help to see the usage')
+    .addHelpText(
+      'after',
+      examples(
+        'gview select workload.gremlin --budget 200MB --db graph.graphml',
+        'gview verify workload.gremlin views/',
+        'gview query workload.gremlin --views views/',
+      ),
+    );
+  for (const addCommand of COMMANDS) addCommand(program);
+  try {
+    await program.parseAsync(argv);
+  } catch (error) {
+    if (!(error instanceof CommanderError)) fail(error);
+    process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.badInput;
+  }
+}
+
+function fail(error: unknown): never {
+  const text = error instanceof Error && process.env.GVIEW_DEBUG ? error.stack : printable(String(error));
+  process.stderr.write(
+    `gview: internal error: ${text}\nhint: set GVIEW_DEBUG=1 to see where, and report it\n`,
+  );
+  process.exit(EXIT.internalError);
+}

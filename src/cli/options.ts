@@ -1,0 +1,142 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { QueryInput } from '../advisor/inputs.js';
+import type { ConnectionOptions } from '../database/open.js';
+import { DIALECT_NAMES } from '../database/remote/dialects.js';
+import { REMOTE_DEFAULTS } from '../database/remote/options.js';
+
+function numberParser(what: string, isAllowed: (value: number) => boolean): (text: string) => number {
+  return (text) => {
+    const value = /^\s*$/.test(text) ? NaN : Number(text);
+    if (!Number.isFinite(value) || !isAllowed(value)) throw new InvalidArgumentError(`It must be ${what}.`);
+    return value;
+  };
+}
+
+export const wholeNumber = numberParser(
+  'a whole number, 0 or more',
+  (value) => Number.isSafeInteger(value) && value >= 0,
+);
+export const positiveWholeNumber = numberParser(
+  'a whole number, 1 or more',
+  (value) => Number.isSafeInteger(value) && value > 0,
+);
+export const fraction = numberParser('a number from 0 to 1', (value) => value >= 0 && value <= 1);
+export const nonNegativeNumber = numberParser('a number, 0 or more', (value) => value >= 0);
+
+const SECONDS_IN: Readonly<Record<string, number>> = {
+  ms: 0.001,
+  '': 1,
+  s: 1,
+  m: 60,
+  min: 60,
+  h: 3600,
+  d: 86_400,
+};
+
+/** A bare number is seconds. */
+export function seconds(text: string): number {
+  const [, amount, unit] = /^(\d+\.?\d*|\.\d+)\s*(ms|s|min|m|h|d|)$/.exec(text.trim()) ?? [];
+  if (!(Number(amount) > 0))
+    throw new InvalidArgumentError('It must be a time such as 30s, 500ms, 5m or 2h.');
+  return Number(amount) * SECONDS_IN[unit];
+}
+
+export function queryInputs(args: readonly string[]): QueryInput[] {
+  return args.map((arg) => (arg === '-' ? { name: '<stdin>', stream: process.stdin } : arg));
+}
+
+export interface OutputFlags {
+  readonly json?: boolean;
+  readonly quiet?: boolean;
+}
+
+export interface DatabaseFlags {
+  readonly db?: string;
+  readonly dialect?: ConnectionOptions['dialect'];
+  readonly traversalSource?: string;
+  readonly caFile?: string;
+  readonly timeout?: number;
+  readonly concurrency?: number;
+  readonly maxFetch?: number;
+  readonly allowScan?: boolean;
+  readonly vertexLabelKey?: string;
+  readonly edgeLabelKey?: string;
+}
+
+/** The flags for reaching a database. `fetches` adds those that bound the building of views. */
+export function addDatabaseOptions(
+  command: Command,
+  dbHelp: string,
+  { fetches } = { fetches: false },
+): Command {
+  const { traversalSource, timeoutMs, concurrency, maxFetch } = REMOTE_DEFAULTS;
+  command
+    .optionsGroup('Database:')
+    .option('--db <source>', `a ws:// or wss:// server, a graph file, a CSV folder or a sample: ${dbHelp}`)
+    .addOption(
+      new Option('--dialect <name>', 'the kind of server, if it is not recognised').choices(DIALECT_NAMES),
+    )
+    .option('--traversal-source <name>', `the server's name for the graph (default: ${traversalSource})`)
+    .option('--ca-file <file>', "a PEM file with the CA of the server's certificate")
+    .option(
+      '--timeout <time>',
+      `the limit for each request to a server (default: ${timeoutMs / 1000}s)`,
+      seconds,
+    );
+  if (fetches) {
+    command
+      .option(
+        '--concurrency <n>',
+        `requests under way at once (default: ${concurrency})`,
+        positiveWholeNumber,
+      )
+      .option(
+        '--max-fetch <elements>',
+        `the most to fetch from a server (default: ${maxFetch})`,
+        positiveWholeNumber,
+      )
+      .option('--allow-scan', "allow scans of a large graph that the workload's own queries do not make");
+  }
+  return command
+    .option('--vertex-label-key <key>', "the key that holds a graph file's vertex labels")
+    .option('--edge-label-key <key>', "the key that holds a graph file's edge labels");
+}
+
+/** A timer cannot wait longer. */
+const MOST_TIMEOUT_MS = 2 ** 30;
+
+export function connectionOptions(flags: DatabaseFlags): ConnectionOptions {
+  const {
+    dialect,
+    traversalSource,
+    caFile,
+    timeout,
+    concurrency,
+    maxFetch,
+    allowScan,
+    vertexLabelKey,
+    edgeLabelKey,
+  } = flags;
+  const { env } = process;
+  const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env;
+  const region = env.AWS_REGION || env.AWS_DEFAULT_REGION || undefined;
+  return {
+    ...{ dialect, traversalSource, caFile, concurrency, maxFetch, allowScan, vertexLabelKey, edgeLabelKey },
+    timeoutMs: timeout === undefined ? undefined : Math.min(MOST_TIMEOUT_MS, Math.ceil(timeout * 1000)),
+    user: env.GVIEW_USER || undefined,
+    password: env.GVIEW_PASSWORD || undefined,
+    aws:
+      accessKeyId && secretAccessKey
+        ? { region, accessKeyId, secretAccessKey, sessionToken: env.AWS_SESSION_TOKEN || undefined }
+        : undefined,
+  };
+}
+
+/** `--db`, else `GVIEW_DB`. */
+export function namedDatabase({ db }: DatabaseFlags): string | undefined {
+  return db ?? (process.env.GVIEW_DB || undefined);
+}
+
+export function examples(...lines: readonly string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+}

@@ -1,0 +1,80 @@
+import { stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { run, stream, WorkLimitError } from '../engine/run.js';
+import { graphmlBytes } from '../formats/graphml/layout.js';
+import { loadGraph, type LoadOptions } from '../formats/load.js';
+import { isSampleName } from '../formats/samples/samples.js';
+import type { Graph } from '../graph/graph.js';
+import { schemaOf, type Schema } from '../graph/schema.js';
+import type { Query } from '../gremlin/steps.js';
+import type { Value } from '../gremlin/values.js';
+import type { Cost, Database, Fetched } from './database.js';
+
+/** A query is costed only up to this much work. */
+export const PROFILE_WORK_LIMIT = 500_000_000;
+
+export const ELEMENTS_ENGINE = "gview's engine, value indexes off";
+
+/** The elements that the engine examines with value indexes off: an estimate that repeats exactly. */
+export function elementsExamined(graph: Graph, query: Query): Cost {
+  try {
+    const { examined } = stream(graph, query, () => {}, {
+      valueIndexes: false,
+      workLimit: PROFILE_WORK_LIMIT,
+    });
+    return { amount: examined, atLeast: false };
+  } catch (error) {
+    if (error instanceof WorkLimitError) return { amount: PROFILE_WORK_LIMIT, atLeast: true };
+    throw error;
+  }
+}
+
+/** A graph in memory: a file, a folder of CSV files or a generated sample. */
+export class EmbeddedDatabase implements Database {
+  readonly costUnit = 'elements';
+  readonly costEngine = ELEMENTS_ENGINE;
+
+  constructor(
+    private readonly graph: Graph,
+    readonly source: string,
+    readonly asOf: Date | null = null,
+  ) {}
+
+  static async open(
+    source: string,
+    options: LoadOptions,
+    warn: (warning: string) => void,
+  ): Promise<Database> {
+    const { graph, warnings } = await loadGraph(source, options);
+    warnings.forEach((warning) => warn(warning));
+    if (isSampleName(source)) return new EmbeddedDatabase(graph, source);
+    return new EmbeddedDatabase(graph, resolve(source), (await stat(source)).mtime);
+  }
+
+  async isEmpty(): Promise<boolean> {
+    return this.graph.vertices.count === 0;
+  }
+
+  async schema(edgeLabels: readonly string[]): Promise<Schema> {
+    const { joins, types } = schemaOf(this.graph);
+    return { joins: new Map(edgeLabels.map((label) => [label, joins.get(label) ?? []])), types };
+  }
+
+  async graphmlBytes(): Promise<number> {
+    return graphmlBytes(this.graph);
+  }
+
+  async profile(query: Query): Promise<Cost> {
+    return elementsExamined(this.graph, query);
+  }
+
+  async run(query: Query): Promise<Value[]> {
+    return run(this.graph, query).rows;
+  }
+
+  async fetch(): Promise<Fetched> {
+    return { graph: this.graph, givenUp: new Map() };
+  }
+
+  async close(): Promise<void> {}
+}

@@ -1,0 +1,36 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { fileError, InputError } from '../errors.js';
+import { writeText } from '../formats/text-output.js';
+import { renderMarkdown } from './markdown.js';
+import { REPORT_FORMAT_VERSION, type Report } from './report.js';
+
+export function reportJson(report: Report): string {
+  return `${JSON.stringify(report, null, 2)}\n`;
+}
+
+export async function writeReportFiles(folder: string, report: Report): Promise<void> {
+  await writeText(join(folder, 'report.json'), [reportJson(report)]);
+  await writeText(join(folder, 'report.md'), [renderMarkdown(report)]);
+}
+
+export async function readReport(file: string): Promise<Report> {
+  const text = await readFile(file, 'utf8').catch((error: unknown) => {
+    throw fileError(error, 'read', file);
+  });
+  const hint = 'name the report.json that gview select wrote';
+  let report: Partial<Report> | null;
+  try {
+    report = JSON.parse(text.replace(/^\uFEFF/, ''));
+  } catch {
+    throw new InputError('the file is not JSON', hint, { file });
+  }
+  if (typeof report?.formatVersion === 'number' && report.formatVersion > REPORT_FORMAT_VERSION) {
+    const message = `the report has format version ${report.formatVersion}, and this gview reads up to version ${REPORT_FORMAT_VERSION}`;
+    throw new InputError(message, 'upgrade gview, or run gview select again', { file });
+  }
+  const isReport =
+    Array.isArray(report?.queries) && report.queries.every((query) => typeof query?.name === 'string');
+  if (!isReport) throw new InputError("the file is not gview's report", hint, { file });
+  return report as Report;
+}

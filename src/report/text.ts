@@ -1,0 +1,47 @@
+import { placeText } from '../errors.js';
+import { placeOf, type Span } from '../gremlin/source.js';
+
+/** Control characters, and those that reorder text, could redraw a terminal or disguise a line. */
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Users' text as one line that a terminal shows and does not obey. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) =>
+    character === '\n'
+      ? '\\n'
+      : character === '\t'
+        ? '\\t'
+        : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** A query on one line, cut to a length. */
+export function excerpt(text: string, length: number): string {
+  const characters = [...text.replace(/\s*\n\s*/g, ' ')];
+  return characters.length <= length ? characters.join('') : `${characters.slice(0, length - 1).join('')}…`;
+}
+
+/** One word of a POSIX command line. */
+export function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+export function spanPlace(span: Span): string {
+  return printable(placeText(placeOf(span)));
+}
+
+const CONTEXT_BEFORE = 60;
+const LINE_LENGTH = 100;
+
+/** The line on which a span starts, and carets under the span. */
+export function underlined({ source: { text }, start, end }: Span): [line: string, carets: string] {
+  const lineStart = start === 0 ? 0 : text.lastIndexOf('\n', start - 1) + 1;
+  const lineEnd = text.indexOf('\n', start) < 0 ? text.length : text.indexOf('\n', start);
+  const from = Math.max(lineStart, start - CONTEXT_BEFORE);
+  const to = Math.min(lineEnd, from + LINE_LENGTH);
+  const shown = (first: number, last: number): string =>
+    printable(text.slice(first, last).replaceAll('\t', ' '));
+  const before = (from > lineStart ? '…' : '') + shown(from, start).trimStart();
+  const carets = '^'.repeat(Math.max(1, [...shown(start, Math.min(end, to))].length));
+  return [before + shown(start, to) + (to < lineEnd ? '…' : ''), ' '.repeat([...before].length) + carets];
+}

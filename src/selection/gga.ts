@@ -1,0 +1,110 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { memoized } from '../pattern/constraint.js';
+import { Random } from '../random.js';
+import { answeredGoals, searchAndEvaluate, valueOfGoals } from './benefit.js';
+import { dps } from './dps.js';
+import { dropAndRefill, Packing } from './packing.js';
+import type { GeneDemand, Individual, SearchOptions, SelectionProblem, Selector } from './problem.js';
+import { demandsByGene, Population } from './transformations.js';
+
+const MOVES_PER_GENERATION = 10;
+
+/** A state, and what DPS picks from it. The pick's benefit is the state's fitness. */
+interface Judged {
+  readonly state: readonly Individual[];
+  readonly pick: readonly Individual[];
+  readonly answered: readonly number[];
+  readonly fitness: number;
+}
+
+/** The paper's Algorithm 3, the Graph Gene Algorithm. */
+export const gga: Selector = async (problem, options) => {
+  const search = new Search(problem, options);
+  let current = search.judge(problem.goals.map(({ candidate }) => candidate));
+  const history = [current.answered];
+  for (let generation = 1; generation <= options.generations; generation++) {
+    if (current.answered.length === problem.goals.length) break;
+    const next = search.judge(search.transform(current.state, generation));
+    if (next.fitness >= current.fitness) current = next;
+    if (options.shareElements) {
+      const fused = search.fuseAndRefill(current);
+      if (fused.fitness >= current.fitness) current = fused;
+    }
+    history.push(current.answered);
+    options.onGeneration?.(generation, current.state);
+    await nextTurn();
+    if (options.shouldStop()) break;
+  }
+  return { views: current.pick, history };
+};
+
+class Search {
+  private readonly random: Random;
+  private readonly served: readonly (readonly GeneDemand[])[];
+  private readonly bytesOf = memoized((view: Individual) => this.problem.sizes.bytesOf(view));
+  private packing: Packing | undefined;
+
+  constructor(
+    private readonly problem: SelectionProblem,
+    private readonly options: SearchOptions,
+  ) {
+    this.random = new Random(options.seed);
+    this.served = demandsByGene(problem);
+  }
+
+  /** Lines 9 and 10: SearchAndEvaluate, then DPS. */
+  judge(state: readonly Individual[]): Judged {
+    const bytes = state.map(this.bytesOf);
+    const items = searchAndEvaluate(this.problem, state, bytes).map((value, view) => ({
+      value,
+      bytes: bytes[view],
+    }));
+    return this.judged(
+      state,
+      dps(items, this.problem.budgetBytes).map((view) => state[view]),
+    );
+  }
+
+  /** Lines 2 to 8. */
+  transform(state: readonly Individual[], generation: number): Individual[] {
+    const { random, options } = this;
+    const population = new Population(this.problem, this.served, state);
+    // Changing half of the views at once seldom improves a good state, so generations take turns
+    // at the full rates and at ever lower ones.
+    const damping = 2 ** -((generation - 1) % Math.ceil(Math.log2(state.length + 1)));
+    for (const index of random.shuffled(state.keys())) {
+      if (random.chance(options.fission * damping)) population.fission(index);
+      if (random.chance(options.fusion * damping)) population.fusion(index, random);
+    }
+    return population.remove();
+  }
+
+  /** Beyond the paper: a knapsack cannot see that views share elements, so the pick becomes one view. */
+  fuseAndRefill({ state, answered }: Judged): Judged {
+    const { goals, goalSizes, budgetBytes } = this.problem;
+    const values = goals.map(({ value }) => value);
+    const packing = (this.packing ??= new Packing(goalSizes, values));
+    if (valueOfGoals(this.problem, answered) > packing.value) {
+      const before = { members: [...packing.members], value: packing.value };
+      packing.setMembers(answered);
+      packing.trim(budgetBytes);
+      packing.refill(budgetBytes);
+      if (packing.value < before.value) packing.setMembers(before.members);
+    }
+    packing.refill(budgetBytes);
+    for (let move = 0; move < MOVES_PER_GENERATION; move++)
+      dropAndRefill(packing, goals.length, budgetBytes, this.random);
+
+    const fused = [
+      ...new Set([...packing.members].sort((a, b) => a - b).flatMap((goal) => goals[goal].candidate)),
+    ];
+    if (fused.length === 0) return this.judged(state, []);
+    const others = goals.filter((_, goal) => !packing.members.has(goal)).map(({ candidate }) => candidate);
+    return this.judged([fused, ...others], [fused]);
+  }
+
+  private judged(state: readonly Individual[], pick: readonly Individual[]): Judged {
+    const answered = answeredGoals(this.problem, pick);
+    return { state, pick, answered, fitness: valueOfGoals(this.problem, answered) };
+  }
+}

@@ -1,0 +1,95 @@
+import { InputError } from '../errors.js';
+import type { ElementKind } from '../graph/element-table.js';
+import type { Schema } from '../graph/schema.js';
+import type { Holding } from '../pattern/genes.js';
+import {
+  holdingFromJson,
+  holdingText,
+  schemaFromJson,
+  schemaJson,
+  checked,
+  isCount,
+  isText,
+  listOf,
+} from './header-json.js';
+
+export const VIEW_FORMAT_VERSION = 1;
+export const BUILD_ID_LENGTH = 16;
+
+/** What the views of one build have in common. */
+export interface BuildFacts {
+  /** Views are combined only if this is the same. */
+  readonly build: string;
+  /** An address, a path or a sample's name. It never holds credentials. */
+  readonly source: string;
+  /** ISO time: when the database was read, or when the graph file last changed. Null for a sample. */
+  readonly asOf: string | null;
+  readonly budgetBytes: number;
+  readonly schema: Schema;
+  /** Digests of the query shapes whose rows differed from the database's. They are never answered. */
+  readonly refused: readonly string[];
+}
+
+/** All that a proof needs to know of a view file. */
+export interface ViewHeader extends BuildFacts {
+  readonly counts: Readonly<Record<ElementKind, number>>;
+  readonly holdings: readonly Holding[];
+}
+
+/** Numbers are padded, so that a header's size does not depend on them. */
+const NUMBER_WIDTH = 13;
+
+export function headerText(header: ViewHeader): string {
+  const padded = (count: number): string => String(count).padEnd(NUMBER_WIDTH);
+  const fields = {
+    formatVersion: VIEW_FORMAT_VERSION,
+    build: JSON.stringify(header.build),
+    source: JSON.stringify(header.source),
+    asOf: JSON.stringify(header.asOf),
+    budgetBytes: padded(header.budgetBytes),
+    vertices: padded(header.counts.vertex),
+    edges: padded(header.counts.edge),
+    schema: JSON.stringify(schemaJson(header.schema)),
+    refused: JSON.stringify(header.refused),
+    keeps: `[${header.holdings.map(holdingText).join(',')}]`,
+  };
+  return `{${Object.entries(fields)
+    .map(([name, text]) => `"${name}":${text}`)
+    .join(',')}}`;
+}
+
+export function parseHeader(text: string, file: string): ViewHeader {
+  const damaged = (error: unknown): InputError =>
+    new InputError(`the view's header is damaged: ${(error as Error).message}`, 'run gview select again', {
+      file,
+    });
+  let json: Record<string, unknown>;
+  let version: number;
+  try {
+    json = { ...JSON.parse(text) };
+    version = checked(json.formatVersion, isCount, 'formatVersion');
+  } catch (error) {
+    throw damaged(error);
+  }
+  if (version > VIEW_FORMAT_VERSION) {
+    const message = `the view has format version ${version}, and this gview reads up to version ${VIEW_FORMAT_VERSION}`;
+    throw new InputError(message, 'upgrade gview, or run gview select again', { file });
+  }
+  try {
+    return {
+      build: checked(json.build, isText, 'build'),
+      source: checked(json.source, isText, 'source'),
+      asOf: json.asOf === null ? null : checked(json.asOf, isText, 'asOf'),
+      budgetBytes: checked(json.budgetBytes, isCount, 'budgetBytes'),
+      counts: {
+        vertex: checked(json.vertices, isCount, 'vertices'),
+        edge: checked(json.edges, isCount, 'edges'),
+      },
+      schema: schemaFromJson(json.schema),
+      refused: checked(json.refused, listOf(isText), 'refused'),
+      holdings: checked(json.keeps, Array.isArray, 'keeps').map(holdingFromJson),
+    };
+  } catch (error) {
+    throw damaged(error);
+  }
+}

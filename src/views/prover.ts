@@ -1,0 +1,80 @@
+import { createHash } from 'node:crypto';
+import { CoverRule } from '../containment/cover.js';
+import { explainGap, type Gap } from '../containment/explain.js';
+import { twoLevelSearch, type Cover } from '../containment/two-level-search.js';
+import { shapeOf } from '../gremlin/shape.js';
+import { QueryError, type Span } from '../gremlin/source.js';
+import type { Query } from '../gremlin/steps.js';
+import { needsOf, type Need } from '../pattern/needs.js';
+import type { ViewHeader } from './header.js';
+
+export type Proof<View> =
+  | { readonly kind: 'answerable'; readonly views: readonly View[]; readonly covers: readonly Cover<View>[] }
+  | { readonly kind: 'unproven'; explain(): Refusal };
+
+/** Why the views are not known to answer a query. */
+export interface Refusal {
+  readonly kind: Gap['kind'] | 'unsupported' | 'failed-check';
+  readonly span: Span;
+  readonly reason: string;
+  readonly needed: string | null;
+  readonly kept: string | null;
+}
+
+/** Names a query's shape in a header without giving away its values. */
+export function shapeDigest({ syntax }: Query): string {
+  return createHash('sha256').update(shapeOf(syntax).key).digest('hex').slice(0, 16);
+}
+
+/** Decides from their headers alone which views answer a query. */
+export class Prover<View extends ViewHeader> {
+  /** The newest first. */
+  private readonly builds: readonly { readonly views: View[]; readonly rule: CoverRule }[];
+
+  constructor(views: readonly View[]) {
+    const builds = new Map<string, { views: View[]; rule: CoverRule }>();
+    for (const view of views.toSorted((a, b) => (b.asOf ?? '').localeCompare(a.asOf ?? ''))) {
+      if (!builds.has(view.build)) builds.set(view.build, { views: [], rule: new CoverRule(view.schema) });
+      builds.get(view.build)!.views.push(view);
+    }
+    this.builds = [...builds.values()];
+  }
+
+  /** `needs` may be given where they are known, or limited to some values of the query's parameters. */
+  prove(query: Query, needs?: readonly Need[]): Proof<View> {
+    try {
+      needs ??= needsOf(query);
+    } catch (error) {
+      if (!(error instanceof QueryError)) throw error;
+      return refusal('unsupported', error.span, error.message);
+    }
+    if (needs.length === 0 && this.builds.length === 0) return { kind: 'answerable', views: [], covers: [] };
+    let first: Proof<View> | undefined;
+    for (const { views, rule } of this.builds) {
+      const proof = proveWithin(query, needs, views, rule);
+      if (proof.kind === 'answerable') return proof;
+      first ??= proof;
+    }
+    return first ?? refusal('missing-elements', query.syntax.span, 'there are no views');
+  }
+}
+
+function proveWithin<View extends ViewHeader>(
+  query: Query,
+  needs: readonly Need[],
+  views: readonly View[],
+  rule: CoverRule,
+): Proof<View> {
+  const { refused } = views[0];
+  if (refused.length > 0 && refused.includes(shapeDigest(query))) {
+    const reason = "when the views were built, a query of this shape gave other rows than the database's";
+    return refusal('failed-check', query.syntax.span, reason);
+  }
+  const verdict = twoLevelSearch(needs, views, rule);
+  if (verdict.kind === 'answerable') return verdict;
+  return { kind: 'unproven', explain: () => explainGap(verdict.need, verdict.demand, views, rule) };
+}
+
+function refusal(kind: Refusal['kind'], span: Span, reason: string): Proof<never> {
+  return { kind: 'unproven', explain: () => ({ kind, span, reason, needed: null, kept: null }) };
+}

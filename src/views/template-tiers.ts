@@ -1,0 +1,67 @@
+import { identityKey } from '../gremlin/collections.js';
+import type { Query } from '../gremlin/steps.js';
+import type { Bindings } from '../gremlin/syntax.js';
+import type { Value } from '../gremlin/values.js';
+import { elementsKey, memoized } from '../pattern/constraint.js';
+import { needsOf, type Domains, type Need } from '../pattern/needs.js';
+import { membersOf } from '../pattern/needs/narrowing.js';
+import type { CountedBindings, ReadQuery } from '../workload/workload.js';
+
+/** One extent to which views could answer a query. A query's tiers are nested, the narrowest first. */
+export interface Tier {
+  readonly needs: readonly Need[];
+  /** The share of the query's future requests that it should answer. */
+  readonly share: number;
+  /** The values that it holds for; empty if it holds for every value. */
+  readonly domains: Domains;
+  /** How many of the log's most frequent requests those are from; null for every value. */
+  readonly hotValues: number | null;
+}
+
+/**
+ * A template of a log may be kept for its 1, 2, 4, … most frequent values, or for every value.
+ * The values come from the earlier half of the log, and are judged on the later half.
+ */
+export function tiersOf({ query, log }: ReadQuery): Tier[] {
+  const whole: Tier = { needs: needsOf(query), share: 1, domains: new Map(), hotValues: null };
+  if (log === undefined || log.earlier.length === 0 || log.laterRequests === 0) return [whole];
+  const parameters = narrowingParameters(query, whole.needs, log.earlier[0].bindings);
+  if (parameters.length === 0) return [whole];
+
+  const tiers: Tier[] = [];
+  for (let count = 1; count < log.earlier.length * 2; count *= 2) {
+    const hot = log.earlier.slice(0, count);
+    const domains = new Map(
+      parameters.map((name) => [name, hot.map(({ bindings }) => bindings.get(name) ?? null)]),
+    );
+    const share =
+      requestsIn(log.later.filter(({ bindings }) => isWithin(bindings, domains))) / log.laterRequests;
+    if (share > (tiers.at(-1)?.share ?? 0)) {
+      tiers.push({ needs: needsOf(query, domains), share, domains, hotValues: hot.length });
+    }
+  }
+  // Even when the held-out requests hold no new value, every value is the safer view if it fits.
+  return [...tiers, whole];
+}
+
+/** The parameters whose values make the query's needs smaller. */
+function narrowingParameters(query: Query, wholeNeeds: readonly Need[], sample: Bindings): string[] {
+  const keyOf = (needs: readonly Need[]): string => needs.map(elementsKey).join();
+  return [...sample]
+    .filter(([name, value]) => keyOf(needsOf(query, new Map([[name, [value]]]))) !== keyOf(wholeNeeds))
+    .map(([name]) => name);
+}
+
+export function requestsIn(values: readonly CountedBindings[]): number {
+  return values.reduce((sum, { count }) => sum + count, 0);
+}
+
+const memberKeys = memoized(
+  (domain: readonly Value[]) => new Set(domain.flatMap(membersOf).map(identityKey)),
+);
+
+export function isWithin(bindings: Bindings, domains: Domains): boolean {
+  return [...domains].every(([name, domain]) =>
+    membersOf(bindings.get(name) ?? null).every((member) => memberKeys(domain).has(identityKey(member))),
+  );
+}
