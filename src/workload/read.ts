@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { InputError } from '../errors.js';
-import { readText } from '../formats/text-input.js';
+import { countLineFeeds, readText } from '../formats/text-input.js';
 import type { Schema } from '../graph/schema.js';
 import type { Span } from '../gremlin/source.js';
 import { warningAt } from './annotations.js';
@@ -66,8 +66,8 @@ class WorkloadReader implements FileNotes {
     const text = withLineFeeds(readText(bytes, { name }));
     try {
       const { start, chunks } = await peek(text);
-      refuseOtherContent(start, name);
-      const format = logFormatOf(start);
+      const format = start.startsWith('<') ? undefined : logFormatOf(start);
+      if (!format) refuseOtherContent(start, name);
       if (!format)
         return this.addFile(queriesOf({ name, text: await whole(chunks, name) }, path, this), name);
       const warnings = await readLog(
@@ -175,7 +175,11 @@ async function whole(chunks: AsyncIterable<string>, file: string): Promise<strin
 function refuseOtherContent(start: string, file: string): void {
   if (/^\s*<[?!a-z]/i.test(start))
     throw new InputError('this is XML, not a workload', 'give a graph with --db', { file });
-  if (start.startsWith('{\\rtf') || start.startsWith('%PDF') || start.includes('\0')) {
+  if (start.startsWith('{\\rtf') || start.startsWith('%PDF')) {
     throw new InputError('this is not plain text', 'save the queries as plain text, in UTF-8', { file });
+  }
+  if (start.includes('\0')) {
+    const line = countLineFeeds(start.slice(0, start.indexOf('\0'))) + 1;
+    throw new InputError('the text holds a NUL character', 'save the queries as plain text', { file, line });
   }
 }

@@ -91,6 +91,11 @@ describe('match', () => {
     expect(lastStep(`match(${clauses})`).start).toBe(start);
   });
 
+  test('a where() after it does not change the start', () => {
+    const steps = stepsOf("g.V().as('p').match(as('a').out().as('b')).where('p', neq('b'))");
+    expect(steps.slice(2)).toMatchObject([{ op: 'match', start: 'a' }, { op: 'where' }]);
+  });
+
   test('a clause waits for the labels of the match that it reads, and keeps a barrier to itself', () => {
     const text =
       "match(as('a').out().count().as('n'), as('a').where(within('n', 'side')), not(as('a').out().as('n')))";

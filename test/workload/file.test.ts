@@ -178,6 +178,7 @@ describe('inputs', () => {
   test('what is no workload is refused, with the cause', async () => {
     await expect(readWorkload([{ path: scratch('absent') }])).rejects.toThrow('no such file');
     await expect(read('<?xml version="1.0"?><graphml/>')).rejects.toThrow('this is XML');
+    await expect(read('g.V()\n\0')).rejects.toThrow('NUL');
     await expect(read('{\\rtf1 g.V()}')).rejects.toThrow('not plain text');
   });
 

@@ -32,6 +32,10 @@ const LOGS = {
   'scripts that span lines': lines(
     (text) => `${audit(text.replaceAll(').', ').\n  '))}\n[WARN] slow\n\tat a.B.c(B.java:1)`,
   ),
+  'a server log from a terminal': lines(
+    (text) => `\x1b[32m${audit(text).replace('with ', 'with\u00a0')}\x1b[0m`,
+  ),
+  'a table with headings in words': lines(quoted, ['PII Command Text']),
   'a server log as JSON': lines((text) => JSON.stringify({ level: 'INFO', message: audit(text) })),
   'Neptune audit, WebSocket': lines((text) => neptune(message(text.replaceAll(').', ').\n')))),
   'Neptune audit, HTTP': lines((text) => neptune(JSON.stringify({ gremlin: text }))),
@@ -75,6 +79,11 @@ describe.each(Object.entries(LOGS))('%s', (_, text) => {
 test('a template is placed at the line of its first request', async () => {
   const { entries } = await read([audit('g.V()\n.out()'), audit('g.E()')].join('\n'));
   expect(entries.map(({ span }) => span.source.firstLine)).toEqual([1, 3]);
+});
+
+test("the server's other output is no part of a request", async () => {
+  const text = [audit('[[], [V()]]'), 'GC pause', audit('g.V()'), 'GC pause'].join('\n');
+  expect(weighted(await read(text))).toEqual(['2 × g.V()']);
 });
 
 test('a workload that mentions a log is still a workload', async () => {

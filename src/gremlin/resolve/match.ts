@@ -112,19 +112,38 @@ function withOwnReads(
  */
 export function foldWheres(links: readonly Link[]): readonly Link[] {
   if (!links.some(({ name }) => name === 'match')) return links;
+  refuseUnanchored(links);
   const folded: Link[] = [];
-  let afterMatch = false;
-  for (const link of links) {
-    const variables: Variables | undefined = afterMatch ? variablesOf(link.calls[0]) : undefined;
-    if (variables?.starts.includes(null)) throw noStartLabel(link.calls[0]);
-    const last = folded[folded.length - 1];
-    if (variables && last.name === 'match' && last.calls.length === 1 && labelCalls(link).length === 0) {
-      folded[folded.length - 1] = withClause(last, link);
-    } else folded.push(link);
-    const plainSelect = link.name === 'select' && link.calls.length === 1 && isLabel(link.calls[0]);
-    afterMatch = link.name === 'match' || variables !== undefined || (afterMatch && plainSelect);
+  for (let at = 0; at < links.length; at++) {
+    const link = links[at];
+    const wheres = link.name === 'match' && link.calls.length === 1 ? leadingWheres(links.slice(at + 1)) : [];
+    const joined = wheres.reduce(withClause, link);
+    // TinkerPop has chosen the start label by then, so the new clauses must not change it.
+    const joins = wheres.length > 0 && startOf(joined) === startOf(link);
+    folded.push(joins ? joined : link);
+    if (joins) at += wheres.length;
   }
   return folded;
+}
+
+function refuseUnanchored(links: readonly Link[]): void {
+  let afterMatch = false;
+  for (const { name, calls } of links) {
+    const variables: Variables | undefined = afterMatch ? variablesOf(calls[0]) : undefined;
+    if (variables?.starts.includes(null)) throw noStartLabel(calls[0]);
+    const plainSelect = name === 'select' && calls.length === 1 && isLabel(calls[0]);
+    afterMatch = name === 'match' || variables !== undefined || (afterMatch && plainSelect);
+  }
+}
+
+function leadingWheres(links: readonly Link[]): readonly Link[] {
+  const end = links.findIndex((link) => !variablesOf(link.calls[0]) || labelCalls(link).length > 0);
+  return end < 0 ? links : links.slice(0, end);
+}
+
+function startOf({ calls: [call] }: Link): string | undefined {
+  const clauses = call.args.map((child) => (child.kind === 'traversal' ? linksOf(child.calls) : []));
+  return computeStartLabel(clauses.map((links) => draft(links, call, () => [])));
 }
 
 function isLabel({ args }: Call): boolean {

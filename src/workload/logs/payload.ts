@@ -16,7 +16,7 @@ import type { LoggedRequest, RequestSink } from './request.js';
 import { auditRequest } from './server-audit.js';
 
 /** Names are compared in lower case. The first that a record has counts. */
-export const QUERY_FIELDS = ['query', 'gremlin', 'piicommandtext', 'piicommandtext_s'];
+export const QUERY_FIELDS = ['query', 'gremlin', 'piicommandtext', 'piicommandtext_s', 'piicommandtexts'];
 const BINDING_FIELDS = ['bindings', 'parameters', 'params'];
 /** Where Neptune, Azure and a request message keep the query. */
 const INNER_FIELDS = ['querystats', 'properties', 'args'];

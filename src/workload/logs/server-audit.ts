@@ -1,9 +1,10 @@
+import { stripVTControlCharacters } from 'node:util';
 import { QUERY_START } from '../statements.js';
 import { recordReader } from './records.js';
 import type { LogFormat, LoggedRequest } from './request.js';
 
 /** TinkerPop 3.4 has no user name. */
-const REQUESTED = /\bUser (?:[^\n]{0,200}? )?with address \S{1,200} requested: ?/;
+const REQUESTED = /\bUser\s(?:[^\n]{0,200}?\s)?with\s+address\s+\S{1,200}\s+requested: ?/;
 const LEVEL = '(?:TRACE|DEBUG|INFO|WARN|WARNING|ERROR|SEVERE)';
 /** How a logger begins a line: a time, a count of milliseconds, or a level. */
 const LOGGER_LINE = new RegExp(
@@ -15,8 +16,17 @@ const BARE_BYTECODE = /^\[\[(?:\],|with|tx\()/;
 /** The request in a record of the audit logger, if it is one. */
 export function auditRequest(record: string, line: number): LoggedRequest | undefined {
   if (BARE_BYTECODE.test(record)) return { text: record, line };
-  const match = record.includes(' requested:') ? REQUESTED.exec(record) : null;
-  return match ? { text: record.slice(match.index + match[0].length), line } : undefined;
+  const match = record.includes('requested:') ? REQUESTED.exec(record) : null;
+  if (!match) return undefined;
+  const text = record.slice(match.index + match[0].length);
+  // What follows the end of bytecode is some other output of the server.
+  const end = BARE_BYTECODE.test(text) ? text.indexOf(']]\n') : -1;
+  return { text: end < 0 ? text : text.slice(0, end + 2), line };
+}
+
+/** A log that was captured from a terminal has its colours. */
+function uncoloured(text: string): string {
+  return text.includes('\x1b') ? stripVTControlCharacters(text) : text;
 }
 
 function isAuditLine(line: string): boolean {
@@ -28,16 +38,17 @@ export const SERVER_AUDIT: LogFormat = {
   name: 'Gremlin Server log',
   emptyHint: 'set enableAuditLog: true in the server, and its "audit" loggers to INFO',
   recognises(start) {
-    const lines = start.split('\n');
+    const lines = uncoloured(start).split('\n');
     const isTyped = lines.some((line) => QUERY_START.test(line) || line.startsWith('gremlin>'));
     return lines.some(isAuditLine) || (!isTyped && lines.some((line) => LOGGER_LINE.test(line)));
   },
   reader: (sink) =>
     recordReader(
-      (line) => LOGGER_LINE.test(line) || isAuditLine(line),
+      (line) => LOGGER_LINE.test(uncoloured(line)) || isAuditLine(line),
       (record, line) => {
-        const request = auditRequest(record, line);
+        const request = auditRequest(uncoloured(record), line);
         if (request) sink.request(request);
+        else if (record.includes('requested:')) sink.skip('damaged', line);
       },
       sink,
     ),

@@ -11,7 +11,7 @@ const KNOWN_COLUMNS = new Set([...QUERY_FIELDS, 'requestcharge']);
 const MOST_TITLE_LINES = 10;
 
 function columnName(cell: string): string {
-  return cell.replaceAll('"', '').trim().toLowerCase();
+  return cell.replace(/["\s_-]/g, '').toLowerCase();
 }
 
 /** The delimiter of the header row, which may come after a title. */
