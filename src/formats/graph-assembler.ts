@@ -36,6 +36,8 @@ export class GraphAssembler {
   };
 
   constructor(
+    /** The file or the folder. */
+    private readonly source: string,
     private readonly locate: Locator,
     private readonly warnings: Warnings,
   ) {}
@@ -95,8 +97,15 @@ export class GraphAssembler {
   }
 
   private inferIdTypes(): IdTypes {
-    if (!this.vertexIds.allLongs()) return { vertex: null, edge: null };
-    return { vertex: LONG_IDS, edge: this.edgeIds.allLongs() ? LONG_IDS : null };
+    const odd = this.vertexIds.notLongs(2);
+    if (odd.length === 0)
+      return { vertex: LONG_IDS, edge: this.edgeIds.notLongs(1).length === 0 ? LONG_IDS : null };
+    // A spreadsheet's row of totals, or its way of writing whole numbers, would change every id unseen.
+    if ((odd.length === 1 && this.vertexIds.count > 2) || /^\d+\.0+$/.test(odd[0])) {
+      const message = `all ids are read as text, because the vertex id ${quoted(odd[0])} is not a plain whole number`;
+      this.warnings.add('id type', { file: this.source }, message);
+    }
+    return { vertex: null, edge: null };
   }
 
   private missingEnd(index: number, edgeId: string): InputError {

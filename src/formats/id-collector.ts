@@ -66,15 +66,14 @@ export class IdCollector {
     }
   }
 
-  /** Whether every id is written as Java would write a long. */
-  allLongs(): boolean {
-    if (this.numbers !== null) return true;
-    for (let index = 0; index < this.count; index++) {
+  /** The first ids, up to `limit`, that are not written as Java would write a long. */
+  notLongs(limit: number): string[] {
+    const found: string[] = [];
+    for (let index = 0; this.numbers === null && index < this.count && found.length < limit; index++) {
       const text = this.texts.at(index);
-      if (!CANONICAL_WHOLE.test(text)) return false;
-      if (text.length > 18 && BigInt.asIntN(64, BigInt(text)) !== BigInt(text)) return false;
+      if (!CANONICAL_WHOLE.test(text) || BigInt.asIntN(64, BigInt(text)) !== BigInt(text)) found.push(text);
     }
-    return true;
+    return found;
   }
 
   /** Throws a `GraphsonError` if an id is not of the type. */

@@ -52,7 +52,6 @@ describe("Neptune's layout", () => {
     const { graph, warnings } = await load({
       'a-edges.csv': save(edges),
       'more/b.csv': save(vertices),
-      'empty.csv': '',
     });
     expect([valuesOf(graph), warnings]).toEqual([expected, []]);
   });
@@ -97,6 +96,14 @@ lines"`,
     ]);
   });
 
+  test.each([
+    [{ 'v.csv': '~id\n1\n2\nTotal' }, 'the vertex id "Total" is not a plain whole number'],
+    [{ 'v.csv': '~id\n1.0\n2.0' }, 'the vertex id "1.0" is not a plain whole number'],
+    [{ 'v.csv': '~id\n1', 'e.csv': '\n' }, 'e.csv: the file is empty'],
+  ])('warns of %j', async (files, warning) => {
+    expect((await load(files)).warnings).toEqual([expect.stringContaining(warning)]);
+  });
+
   test('a column can be named as the label', async () => {
     const files = { 'v.csv': '~id,kind\n1,city', 'e.csv': '~from,~to,how\n1,1,road' };
     const { graph } = await load(files, { vertexLabelKey: 'kind', edgeLabelKey: 'how' });
@@ -135,7 +142,7 @@ lines"`,
 describe("LDBC's layout", () => {
   test('labels come from file names, types from the schema, and quotes are text', async () => {
     const { graph } = await load({
-      'person_0_0.csv': 'id|firstName|birthday\n1|"Al |86400000\n',
+      'person_0_0.csv': 'id|firstName|Birthday\n1|"Al |86400000\n',
       'tag_0_0.csv': 'id|name\n1|\n',
       'person_email_emailaddress_0_0.csv': 'Person.id|email\n1|a@example.org\n1|b@example.org\n',
       'person_hasInterest_tag_0_0.csv': 'Person.id|Tag.id|workFrom\n1|1|2009\n',
@@ -147,7 +154,7 @@ describe("LDBC's layout", () => {
           id: 'person:1',
           label: 'person',
           properties: [
-            ['birthday', 86400000n],
+            ['Birthday', 86400000n],
             ['email', 'a@example.org'],
             ['email', 'b@example.org'],
             ['firstName', '"Al '],

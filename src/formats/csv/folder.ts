@@ -21,16 +21,16 @@ export async function readCsvFolder(folder: string, options: LoadOptions = {}): 
   await findFiles(folder, sizes).catch((error: unknown) => {
     throw fileError(error, 'read', (error as NodeJS.ErrnoException).path ?? folder);
   });
-  const { neptune, ldbc } = await sortByLayout([...sizes.keys()]);
+  const warnings = new Warnings();
+  const { neptune, ldbc } = await sortByLayout([...sizes.keys()], warnings);
   if (neptune.length + ldbc.length === 0) {
     const hint = 'name a GraphML or GraphSON file itself, or a folder of .csv files';
     throw new InputError('the folder holds no CSV file with a header', hint, { file: folder });
   }
   if (neptune.length > 0 && ldbc.length > 0) throw unknownLayout(ldbc[0].csv);
 
-  const warnings = new Warnings();
   const rows = new RowReader(progressOver(sizes, options));
-  const assembler = new GraphAssembler(rows.locate, warnings);
+  const assembler = new GraphAssembler(folder, rows.locate, warnings);
   if (neptune.length > 0) await readNeptune(neptune, rows, assembler, options);
   else await readLdbc(ldbc, rows, assembler, warnings);
   return { graph: assembler.build(), warnings: warnings.list() };
@@ -47,15 +47,18 @@ async function findFiles(folder: string, sizes: Map<string, number>): Promise<vo
   }
 }
 
-async function sortByLayout(paths: readonly string[]): Promise<{ neptune: CsvFile[]; ldbc: LdbcFile[] }> {
+async function sortByLayout(
+  paths: readonly string[],
+  warnings: Warnings,
+): Promise<{ neptune: CsvFile[]; ldbc: LdbcFile[] }> {
   const neptune: CsvFile[] = [];
   const ldbc: LdbcFile[] = [];
   for (const path of paths) {
     const headers = await possibleHeaders(path);
     const header = headers.find((line) => isNeptuneHeader(line) || asLdbcFile(line) !== null);
     if (header === undefined && headers.length > 0) throw unknownLayout(headers[0]);
-    if (header === undefined) continue;
-    if (isNeptuneHeader(header)) neptune.push(header);
+    if (header === undefined) warnings.add('empty file', { file: path }, 'the file is empty');
+    else if (isNeptuneHeader(header)) neptune.push(header);
     else ldbc.push(asLdbcFile(header)!);
   }
   return { neptune, ldbc };

@@ -9,8 +9,8 @@ import type { CsvFile, RowReader } from './csv-file.js';
 /** LDBC's files name no types, so these come from its schema. Any other key holds strings. */
 const KEY_TYPES = new Map([
   ['id', 'long'],
-  ...['length', 'classYear', 'workFrom'].map((key) => [key, 'int'] as const),
-  ...['creationDate', 'deletionDate', 'joinDate', 'birthday'].map((key) => [key, 'date'] as const),
+  ...['length', 'classyear', 'workfrom'].map((key) => [key, 'int'] as const),
+  ...['creationdate', 'deletiondate', 'joindate', 'birthday'].map((key) => [key, 'date'] as const),
 ]);
 
 /** The generator writes a date either as milliseconds, which stay a long, or as ISO text. */
@@ -104,7 +104,7 @@ async function readRows(
 }
 
 function column(key: string, index: number): PropertyColumn {
-  const type = KEY_TYPES.get(key) ?? 'string';
+  const type = KEY_TYPES.get(key.toLowerCase().replace(/[ _]/g, '')) ?? 'string';
   return { index, key, type, parse: type === 'date' ? parseMillisOrDate : CELL_PARSERS.get(type)! };
 }
 

@@ -41,7 +41,7 @@ class GraphmlReader implements XmlHandler {
   /** The line of the element that is being added, which has already been read to its end. */
   private elementLine: number | null = null;
   private readonly locate: Locator = () => ({ file: this.file, line: this.elementLine ?? this.xml.line });
-  private readonly assembler = new GraphAssembler(this.locate, this.warnings);
+  private readonly assembler: GraphAssembler;
   private keys: Record<ElementKind, Keys>;
   private readonly labelled = { vertex: false, edge: false };
   /** Set only for a file that gview wrote. */
@@ -63,6 +63,7 @@ class GraphmlReader implements XmlHandler {
     private readonly options: LoadOptions,
   ) {
     this.xml = new XmlStream(file, this);
+    this.assembler = new GraphAssembler(file, this.locate, this.warnings);
     this.keys = this.newKeys(options);
   }
 

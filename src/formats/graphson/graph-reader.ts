@@ -29,12 +29,14 @@ class GraphsonReader {
   private line = 1;
   private readonly locate: Locator = () => ({ file: this.file, line: this.line });
   private readonly warnings = new Warnings();
-  private readonly assembler = new GraphAssembler(this.locate, this.warnings);
+  private readonly assembler: GraphAssembler;
   /** Those of the first vertex and the first edge. */
   private readonly idTypes: Partial<Record<ElementKind, IdType>> = {};
   private incomingCount = 0;
 
-  constructor(private readonly file: string) {}
+  constructor(private readonly file: string) {
+    this.assembler = new GraphAssembler(file, this.locate, this.warnings);
+  }
 
   readRecord(text: string, line: number): void {
     this.line = line;
