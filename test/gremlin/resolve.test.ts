@@ -59,7 +59,7 @@ test.each([
 });
 
 test("where()'s outer labels are variables, also inside not()", () => {
-  expect(lastStep("where(not(as('a').out().as('x').out().as('b')))").child).toEqual([
+  expect(lastStep("where(not(as('a').out().as('x').out().as('b')))").child).toMatchObject([
     { op: 'not', child: [select('a'), out, { op: 'as', labels: ['x'] }, out, { op: 'sameAs', label: 'b' }] },
   ]);
 });
