@@ -73,7 +73,7 @@ export async function selectViews(job: SelectJob): Promise<Report> {
   });
 }
 
-async function openWorkshop(
+export async function openWorkshop(
   database: Database,
   subjects: readonly Subject[],
   budget: Budget,

@@ -12,17 +12,21 @@ const MOST_BRANCHES = 2_000_000;
 export const selectAsKaskade: Selector = async (problem) => {
   const candidates = problem.goals.map(({ candidate }) => candidate);
   const goals = goalsOfEachView(problem, candidates);
-  const answers = goals.map((some) => new Set(some));
-  // Of two that contain each other, the first stays.
-  const isContained = (view: number): boolean =>
-    answers.some((other, at) => at !== view && other.has(view) && (at < view || !answers[view].has(at)));
-  const kept = [...candidates.keys()].filter((view) => !isContained(view));
+  const kept = uncontainedViews(goals);
   const items = kept.map((view) => ({
     bytes: problem.sizes.bytesOf(candidates[view]),
     value: valueOfGoals(problem, goals[view]),
   }));
   return { views: branchAndBound(items, problem.budgetBytes).map((at) => candidates[kept[at]]), history: [] };
 };
+
+/** Given the goals that each goal's candidate answers. Of two that contain each other, the first stays. */
+export function uncontainedViews(goals: readonly (readonly number[])[]): number[] {
+  const answers = goals.map((some) => new Set(some));
+  const isContained = (view: number): boolean =>
+    answers.some((other, at) => at !== view && other.has(view) && (at < view || !answers[view].has(at)));
+  return [...goals.keys()].filter((view) => !isContained(view));
+}
 
 /** Depth first by value per byte, bounded by the fractional knapsack. */
 export function branchAndBound(items: readonly Item[], budgetBytes: number): number[] {
