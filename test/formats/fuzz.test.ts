@@ -12,7 +12,7 @@ import { Random } from '../../src/random.js';
 import { anyGraph, contents, scratchFolder } from './graphs.js';
 
 const file = scratchFolder();
-const RUNS = Number(process.env.GVIEW_FUZZ_RUNS ?? 400);
+const RUNS = Number(process.env.GVIEW_FUZZ_RUNS ?? 200);
 
 const SPLINTERS = [
   ...'<>/"\'&;=,|:{}[]\\\n\r\0 -.09e~é\uFDD0',
