@@ -1,4 +1,5 @@
 import type { MatchClause, Predicate } from '../gremlin/steps.js';
+import { memoised } from './memoised.js';
 import { childrenOfPlanned, planOf, type PlanStep } from './plan.js';
 import { isReducing } from './step-kinds.js';
 import { NEAR_END, SACK } from './trail.js';
@@ -13,6 +14,7 @@ export interface Demand {
 }
 
 export const VALUE_ONLY: Demand = { value: true, path: false, labels: [] };
+const NOTHING: Demand = { value: false, path: false, labels: [] };
 const WHOLE_PATH: Demand = { value: true, path: true, labels: [] };
 
 export function reading(labels: readonly string[]): Demand {
@@ -20,7 +22,7 @@ export function reading(labels: readonly string[]): Demand {
 }
 
 export function joinDemands(a: Demand, b: Demand): Demand {
-  if (b === VALUE_ONLY && a.value) return a;
+  if (b === VALUE_ONLY) return a.value ? a : { value: true, path: a.path, labels: a.labels };
   const labels = [...a.labels, ...b.labels.filter((label) => !a.labels.includes(label))];
   return { value: a.value || b.value, path: a.path || b.path, labels };
 }
@@ -34,29 +36,23 @@ export function demandBefore(step: PlanStep, after: Demand): Demand {
   switch (step.op) {
     case 'as': {
       const labels = after.labels.filter((label) => !step.labels.includes(label));
-      return { ...after, labels, value: after.value || after.path || labels.length < after.labels.length };
+      const value = after.value || after.path || labels.length < after.labels.length;
+      return { value, path: after.path, labels };
     }
     case 'merge':
       return after;
     case 'recall':
-      return { ...joinDemands(after, reading([step.label])), value: false };
+      return { value: false, path: after.path, labels: joinDemands(after, readsOf(step)).labels };
     default:
       if (!isReducing(step)) return joinDemands(after, readsOf(step));
-      return step.op === 'count' ? { ...VALUE_ONLY, value: false } : readsOf(step);
+      return step.op === 'count' ? NOTHING : readsOf(step);
   }
 }
-
-const reads = new WeakMap<PlanStep, Demand>();
 
 /** What the step itself and its children read. */
-export function readsOf(step: PlanStep): Demand {
-  let demand = reads.get(step);
-  if (demand === undefined) {
-    demand = childrenOfPlanned(step).map(demandOf).reduce(joinDemands, ownReads(step));
-    reads.set(step, demand);
-  }
-  return demand;
-}
+export const readsOf = memoised((step: PlanStep): Demand =>
+  childrenOfPlanned(step).map(demandOf).reduce(joinDemands, ownReads(step)),
+);
 
 function ownReads(step: PlanStep): Demand {
   switch (step.op) {
@@ -72,6 +68,7 @@ function ownReads(step: PlanStep): Demand {
     case 'dedup':
       return reading(step.labels);
     case 'expect':
+    case 'recall':
     case 'rejoin':
       return reading([step.label]);
     case 'toVertices':

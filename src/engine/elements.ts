@@ -2,6 +2,7 @@ import type { Column } from '../graph/column.js';
 import type { ElementTable } from '../graph/element-table.js';
 import type { Graph } from '../graph/graph.js';
 import { Property, type Edge, type Value, type Vertex } from '../gremlin/values.js';
+import { memoised } from './memoised.js';
 
 export class GraphVertex implements Vertex {
   constructor(
@@ -77,12 +78,12 @@ export function propertiesIn(columns: Iterable<Column>, owner: GraphElement): Pr
 /** The columns of those keys that the table has; of every key if there are none. */
 export function columnsOf(table: ElementTable, keys: readonly string[]): Column[] {
   if (keys.length === 0) return [...table.columns.values()];
-  return [...new Set(keys)].flatMap((key) => table.columns.get(key) ?? []);
+  return [...new Set(keys)].map((key) => table.columns.get(key)).filter((column) => column !== undefined);
 }
 
 /** One object for each element of a graph, made on first use, so that `===` is their equality. */
 export class Elements {
-  private static readonly byGraph = new WeakMap<Graph, Elements>();
+  static readonly of = memoised((graph: Graph): Elements => new Elements(graph));
 
   private readonly vertices: (GraphVertex | undefined)[];
   private edges: (GraphEdge | undefined)[] | undefined;
@@ -92,12 +93,6 @@ export class Elements {
   private constructor(readonly graph: Graph) {
     this.vertices = new Array(graph.vertices.count);
     this.lastPositions = new Int32Array(graph.vertices.count);
-  }
-
-  static of(graph: Graph): Elements {
-    let elements = Elements.byGraph.get(graph);
-    if (elements === undefined) Elements.byGraph.set(graph, (elements = new Elements(graph)));
-    return elements;
   }
 
   vertex(index: number): GraphVertex {

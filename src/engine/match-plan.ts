@@ -2,6 +2,7 @@ import type { Graph } from '../graph/graph.js';
 import type { Span } from '../gremlin/source.js';
 import type { MatchClause, Step, Traversal } from '../gremlin/steps.js';
 
+import { memoised } from './memoised.js';
 import type { PlanStep } from './plan.js';
 import { isFilter } from './step-kinds.js';
 
@@ -14,8 +15,22 @@ export interface MatchPlan {
   readonly rest: readonly MatchClause[];
 }
 
-/** Orders clauses greedily: filters, then those with both ends bound, then the least fan-out. */
+const plansOf = memoised(() => memoised((): Map<string, MatchPlan> => new Map()));
+
 export function planMatch(
+  graph: Graph,
+  clauses: readonly MatchClause[],
+  bound: readonly string[],
+  span: Span,
+): MatchPlan {
+  const plans = plansOf(graph)(clauses);
+  const key = JSON.stringify(bound);
+  if (!plans.has(key)) plans.set(key, orderClauses(graph, clauses, bound, span));
+  return plans.get(key)!;
+}
+
+/** Greedily: filters, then clauses with both ends bound, then the least fan-out. */
+function orderClauses(
   graph: Graph,
   clauses: readonly MatchClause[],
   boundAtStart: readonly string[],
@@ -111,30 +126,21 @@ function fanOutOf(graph: Graph, step: Step): number {
   return fanOut;
 }
 
-type Degrees = ReadonlyMap<string, { readonly out: number; readonly in: number }>;
-const degreesByGraph = new WeakMap<Graph, Degrees>();
-
 /** For each edge label, the mean number of its edges at a vertex that has any. */
-function meanDegrees(graph: Graph): Degrees {
-  let degrees = degreesByGraph.get(graph);
-  if (degrees === undefined) {
-    const meanAt = (ends: Int32Array, lastCodes: Int32Array, code: number): number => {
-      const edges = graph.edges.withLabel(code);
-      let distinct = 0;
-      for (let at = 0; at < edges.length; at++) {
-        if (lastCodes[ends[edges[at]]] !== code) distinct++;
-        lastCodes[ends[edges[at]]] = code;
-      }
-      return edges.length / Math.max(distinct, 1);
-    };
-    const [atSources, atTargets] = [0, 1].map(() => new Int32Array(graph.vertices.count).fill(-1));
-    degrees = new Map(
-      graph.edges.labelNames.map((label, code) => [
-        label,
-        { out: meanAt(graph.sources, atSources, code), in: meanAt(graph.targets, atTargets, code) },
-      ]),
-    );
-    degreesByGraph.set(graph, degrees);
-  }
-  return degrees;
+const meanDegrees = memoised((graph: Graph): ReadonlyMap<string, { out: number; in: number }> => {
+  const [out, into] = [graph.sources, graph.targets].map((ends) => meanDegreesAt(graph, ends));
+  return new Map(graph.edges.labelNames.map((label, code) => [label, { out: out[code], in: into[code] }]));
+});
+
+function meanDegreesAt({ vertices, edges: table }: Graph, ends: Int32Array): number[] {
+  const lastCodes = new Int32Array(vertices.count).fill(-1);
+  return table.labelNames.map((_, code) => {
+    const edges = table.withLabel(code);
+    let distinct = 0;
+    for (let at = 0; at < edges.length; at++) {
+      if (lastCodes[ends[edges[at]]] !== code) distinct++;
+      lastCodes[ends[edges[at]]] = code;
+    }
+    return edges.length / Math.max(distinct, 1);
+  });
 }

@@ -1,5 +1,6 @@
 import { ValueMap, ValueSet } from '../gremlin/collections.js';
 import { isList, MapEntry, Path, type Value } from '../gremlin/values.js';
+import { isGraphElement } from './elements.js';
 import type { Meter } from './meter.js';
 
 /** The members of a list, a set or a path; null for any other value. */
@@ -26,15 +27,29 @@ export function mapOfEntries(entries: readonly Value[]): ValueMap {
   );
 }
 
+/** Leaves out the keys that have no value. */
+export function mapOfPresent(keys: readonly Value[], values: readonly (Value | undefined)[]): ValueMap {
+  if (!values.includes(undefined)) return ValueMap.of(keys, values as readonly Value[]);
+  return ValueMap.of(
+    keys.filter((_, at) => values[at] !== undefined),
+    values.filter((value) => value !== undefined),
+  );
+}
+
 /** The values directly inside one, less any that are plain keys; null if it has none. */
 export function partsOf(value: Value): readonly Value[] | null {
   if (isList(value)) return value;
-  if (value instanceof ValueMap) return value.keys.some(isObject) ? [value.keys, value.values] : value.values;
+  if (value instanceof ValueMap) {
+    const { keys, values } = value;
+    for (let at = 0; at < keys.length; at++) if (mayHaveParts(keys[at])) return [keys, values];
+    return values;
+  }
   if (value instanceof Path) return value.objects;
   if (value instanceof MapEntry) return [value.key, value.value];
   return value instanceof ValueSet ? [...value] : null;
 }
 
-function isObject(value: Value): boolean {
-  return typeof value === 'object';
+/** A quick test, which rules out the commonest values. */
+export function mayHaveParts(value: Value): boolean {
+  return typeof value === 'object' && !isGraphElement(value);
 }

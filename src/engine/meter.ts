@@ -1,6 +1,7 @@
+import { getHeapStatistics } from 'node:v8';
 import { QueryError, type Span } from '../gremlin/source.js';
 import type { Value } from '../gremlin/values.js';
-import { partsOf } from './members.js';
+import { mayHaveParts, partsOf } from './members.js';
 
 export const DEFAULT_WORK_LIMIT = 1_000_000_000;
 
@@ -22,8 +23,17 @@ export class WorkLimitError extends QueryError {
   }
 }
 
-/** Units of work between looks at the clock. */
+/** Units of work between looks at the clock and the heap. */
 const STRETCH = 1 << 14;
+
+/** Room that is left for the young generation, and for the error's way out. */
+const SPARE_HEAP_BYTES = 64 * 2 ** 20;
+
+/** Many collections, each within `MAX_HELD`, can still fill the heap together. */
+function isHeapNearlyFull(): boolean {
+  const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
+  return used > 0.85 * limit - SPARE_HEAP_BYTES;
+}
 
 /** Counts a run's work. Every step that multiplies rows, or walks a value, pays here. */
 export class Meter {
@@ -56,6 +66,9 @@ export class Meter {
     if (this.deadline < Infinity && Date.now() > this.deadline) {
       throw new WorkLimitError('deadline', 'the query ran out of time', this.span);
     }
+    if (this.spent > STRETCH && isHeapNearlyFull()) {
+      throw new WorkLimitError('size', 'the query needs more memory than there is', this.span);
+    }
     this.fuel = this.stretch = Math.min(STRETCH, this.workLimit - this.spent) | 0;
   }
 
@@ -76,7 +89,7 @@ export class Meter {
    * make one whose full size is exponential.
    */
   weigh(value: Value): void {
-    if (typeof value === 'object') this.spend(this.sizeWith(value, 0));
+    if (mayHaveParts(value)) this.spend(this.sizeWith(value, 0));
   }
 
   private sizeWith(value: Value, sizeSoFar: number): number {
@@ -85,7 +98,7 @@ export class Meter {
     let size = sizeSoFar + parts.length;
     this.hold(size);
     for (let at = 0; at < parts.length; at++) {
-      if (typeof parts[at] === 'object') size = this.sizeWith(parts[at], size);
+      if (mayHaveParts(parts[at])) size = this.sizeWith(parts[at], size);
     }
     return size;
   }

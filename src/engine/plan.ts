@@ -2,6 +2,7 @@ import { allSteps, childrenOf } from '../gremlin/children.js';
 import type { Span } from '../gremlin/source.js';
 import type { Step, Traversal } from '../gremlin/steps.js';
 import { isElementTest } from './element-test.js';
+import { memoised } from './memoised.js';
 import { isBarrier, keepsValue } from './step-kinds.js';
 import { NEAR_END } from './trail.js';
 
@@ -18,7 +19,7 @@ type PlannerStep = { readonly span: Span } & (
 );
 
 /** What the planner has learnt about a step from those after it. */
-interface Hints {
+export interface Hints {
   /** Filters that are tested on an element's index, before it becomes a row. */
   readonly tests?: readonly Step[];
   /** The label that a hop must arrive at. */
@@ -34,17 +35,10 @@ interface Hints {
 export type PlanStep = (Step | PlannerStep) & Hints;
 export type PlanStepOf<Op extends PlanStep['op']> = PlanStep & { readonly op: Op };
 
-const plans = new WeakMap<readonly PlanStep[], readonly PlanStep[]>();
-
 /** Rewrites one level of a traversal into steps that give the same rows sooner, on any graph. */
-export function planOf(traversal: readonly PlanStep[]): readonly PlanStep[] {
-  let plan = plans.get(traversal);
-  if (plan === undefined) {
-    plan = addMerges(addHints(fuseTests(markNearEnds(withExpectation(traversal).flatMap(unroll)))));
-    plans.set(traversal, plan);
-  }
-  return plan;
-}
+export const planOf = memoised((traversal: readonly PlanStep[]): readonly PlanStep[] =>
+  addMerges(addHints(fuseTests(markNearEnds(withExpectation(traversal).flatMap(unroll))))),
+);
 
 function withExpectation(steps: readonly PlanStep[]): readonly PlanStep[] {
   const last = steps.at(-1);

@@ -6,6 +6,7 @@ import { Random } from '../random.js';
 import { compile } from './compile.js';
 import { demandOf, VALUE_ONLY } from './demand.js';
 import { Elements } from './elements.js';
+import { memoised } from './memoised.js';
 import { DEFAULT_WORK_LIMIT, Meter } from './meter.js';
 import { refuseInexact } from './refusals.js';
 import { SideEffects } from './side-effects.js';
@@ -91,10 +92,25 @@ function execute(
   }
 }
 
-function prepare(graph: Graph, query: Query, options: RunOptions, meter: Meter): Run {
+interface Survey {
+  readonly filledNames: readonly string[];
+  readonly bulks: boolean;
+  readonly sorts: boolean;
+}
+
+const surveyOf = memoised((query: Query): Survey => {
   const steps = allSteps(query.steps);
   refuseInexact(query, steps);
   const filledNames = steps.flatMap((step) => filledBy(step) ?? []);
+  return {
+    filledNames,
+    bulks: query.bulk && !query.sack?.merge && !(filledNames.length > 0 && steps.some(fillsRowByRow)),
+    sorts: steps.some((step) => step.op === 'order' && step.scope === 'global'),
+  };
+});
+
+function prepare(graph: Graph, query: Query, options: RunOptions, meter: Meter): Run {
+  const { filledNames, bulks, sorts } = surveyOf(query);
   const run: Run = {
     graph,
     query,
@@ -104,8 +120,8 @@ function prepare(graph: Graph, query: Query, options: RunOptions, meter: Meter):
     sideEffects: new SideEffects(query, filledNames),
     random: new Random(options.seed ?? 0),
     valueIndexes: options.valueIndexes ?? true,
-    bulks: query.bulk && !query.sack?.merge && !(filledNames.length > 0 && steps.some(fillsRowByRow)),
-    sorts: steps.some((step) => step.op === 'order' && step.scope === 'global'),
+    bulks,
+    sorts,
     compile: (...parts) => compile(run, ...parts),
   };
   return run;

@@ -82,7 +82,6 @@ const NO_VALUES: readonly Value[] = [];
 
 /** Keeps insertion order. A query may give millions of small maps, so one is just two arrays. */
 export class ValueMap implements Iterable<readonly [Value, Value]> {
-  readonly type = 'map';
   // Many maps may share one list of keys, so it is copied before the first change.
   #ownsLists = false;
   #positions: Map<IdentityKey, number> | undefined;
@@ -99,6 +98,10 @@ export class ValueMap implements Iterable<readonly [Value, Value]> {
     map.keyList = keys;
     map.valueList = values;
     return map;
+  }
+
+  get type(): 'map' {
+    return 'map';
   }
 
   get size(): number {

@@ -1,4 +1,5 @@
-import { RE2JS, RE2JSException } from 're2js';
+import { createRequire } from 'node:module';
+import type * as Re2 from 're2js';
 import { ValueError } from './value-error.js';
 
 const LINE_ENDS = '\\n\\r\\x{85}\\x{2028}\\x{2029}';
@@ -13,6 +14,8 @@ const PIECE = /\\Q[^]*?(?:\\E|$)|\\u[\da-fA-F]{4}|\\[pP]\{\w+\}|\\[^]|\(\?[a-zA-
  */
 export function compileRegex(pattern: string): (text: string) => boolean {
   if (pattern.length > MAX_PATTERN_LENGTH) throw refusal(`it is over ${MAX_PATTERN_LENGTH} characters long`);
+  // Few queries have a regex, so the library is not loaded at every start.
+  const { RE2JS, RE2JSException } = createRequire(import.meta.url)('re2js') as typeof Re2;
   try {
     const compiled = RE2JS.compile(fromJava(pattern));
     return (text) => compiled.matcher(text).find();

@@ -200,6 +200,8 @@ export type StepBody =
   | { readonly op: 'as'; readonly labels: readonly string[] }
   | {
       readonly op: 'select';
+      /** At the start of a `where` child, a name that is not found is an error. */
+      readonly required?: true;
       readonly pop: Pop;
       readonly labels: readonly string[];
       readonly by: readonly By[];

@@ -49,8 +49,11 @@ export const functionSteps: StepCompilers<'apply' | 'combine' | 'math' | 'format
   format({ text, by }, site) {
     const { graph, meter } = site.run;
     let blanks = 0;
-    // Splitting puts the names at the odd places.
-    const readers = text.split(/(?<!%)%\{(.*?)\}/).map((piece, at): Reader => {
+    // Splitting puts the names at the odd places. With no brace to come, each "%{" would search to the end.
+    const end = text.lastIndexOf('}') + 1;
+    const parts = text.slice(0, end).split(/(?<!%)%\{([^}]*)\}/);
+    parts[parts.length - 1] += text.slice(end);
+    const readers = parts.map((piece, at): Reader => {
       if (at % 2 === 0) return () => piece;
       if (piece === '_') return modulator(site, byAt(by, blanks++));
       const [readProperty, find] = [propertyReader(graph, piece), scopeReader(site, piece)];

@@ -8,7 +8,7 @@ import { RowBuffer } from '../row-buffer.js';
 import type { Store } from '../side-effects.js';
 import { numberOf, Scope, unsupported, type Push, type Site, type StepCompilers } from '../site.js';
 import { isReducing, isSelecting } from '../step-kinds.js';
-import { Mark, PATH_ENTRY, type Trail } from '../trail.js';
+import type { Trail } from '../trail.js';
 import { pathOf } from './paths.js';
 import { exactLong } from './reducers.js';
 import { fillThenPass } from './stores.js';
@@ -181,20 +181,12 @@ class Buckets extends Groups<RowBuffer> {
   /** `steps` begins with a barrier. */
   constructor(site: Site, steps: Traversal) {
     super(site);
-    const [barrier, ...rest] = steps;
-    if (isReducing(barrier)) {
-      const reduced = firstOfAll(site, [barrier]);
-      const finished = firstOf(site, rest);
-      // If the later steps drop the reduced value, TinkerPop leaves it in the map as it is.
-      this.reduce = (rows) => {
-        const value = reduced(rows);
-        const result = value === undefined ? undefined : finished(value, new Mark(PATH_ENTRY, value, null));
-        return result === undefined ? value : result;
-      };
-      return;
-    }
     const first = firstOfAll(site, steps);
-    const keepsEmpty = rest.some(isReducing);
+    // A group that brings no row to the barrier is left out, unless something is made of nothing.
+    const [barrier] = steps;
+    const keepsEmpty = isReducing(barrier)
+      ? !/^(sum|mean|min|max)$/.test(barrier.op)
+      : steps.some(isReducing);
     this.reduce = (rows) => {
       if (rows.size === 0 && !keepsEmpty) return undefined;
       const value = first(rows);

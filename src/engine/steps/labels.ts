@@ -22,10 +22,10 @@ export const labelSteps: StepCompilers<'as' | 'select' | 'selectBy' | 'expect' |
     }, next);
   },
 
-  select({ pop, labels, by }, site) {
+  select({ required, pop, labels, by }, site) {
     const keys = [...new Set(labels)];
     const readers = keys.map((label): Reader => {
-      const find = scopeReader(site, label, pop);
+      const find = required ? requiredReader(site, label) : scopeReader(site, label, pop);
       if (by.length === 0) return find;
       const modulate = partModulator(site, byAt(by, labels.lastIndexOf(label)));
       return (value, trail) => {

@@ -1,26 +1,28 @@
-import { ValueMap } from '../../gremlin/collections.js';
-import type { MatchClause, Step } from '../../gremlin/steps.js';
+import type { MatchClause } from '../../gremlin/steps.js';
 import { ValueError } from '../../gremlin/value-error.js';
 import type { Value } from '../../gremlin/values.js';
-import { clauseLabels, joinDemands, reading, readsOf, type Demand } from '../demand.js';
-import { labelsBoundBy, planMatch } from '../match-plan.js';
-import type { PlanStep, PlanStepOf } from '../plan.js';
+import { joinDemands, reading, readsOf, type Demand } from '../demand.js';
+import { labelsOf, outlineOf } from '../match-outline.js';
+import { planMatch } from '../match-plan.js';
+import { mapOfPresent } from '../members.js';
+import type { PlanStepOf } from '../plan.js';
 import type { Push, Scope, Site, StepCompilers } from '../site.js';
 import { Mark, recall } from '../trail.js';
 
 export const matchSteps: StepCompilers<'match' | 'recall' | 'rejoin'> = {
   match(step, site) {
-    const { labels } = site.run;
-    const starts = step.clauses.flatMap(startLabels);
-    const names = [...new Set([...starts, ...step.clauses.flatMap(endLabels)])];
-    const givesMap = site.after.path || (site.after.value && !ignoresMap(site, step.following ?? []));
+    const { labels, sideEffects } = site.run;
+    const { starts, names, eagerClauses, readInsteadOfMap } = outlineOf(step);
+    // A key of the map hides a side effect of the same name, but a step label does not.
+    const isClear = !readInsteadOfMap?.some((label) => sideEffects.has(label));
+    const givesMap = site.after.path || (site.after.value && (readInsteadOfMap === null || !isClear));
     const after = givesMap ? joinDemands(site.after, reading(names)) : { ...site.after, value: false };
     const finish = givesMap ? bindings(site, names) : withoutValue(site.next);
     const solve = solver(
       step,
       site,
       site.scope,
-      [...step.clauses, ...earlyFilters(site, step, names)],
+      names.some((name) => sideEffects.has(name)) ? step.clauses : eagerClauses,
       finish,
       after,
     );
@@ -45,56 +47,6 @@ export const matchSteps: StepCompilers<'match' | 'recall' | 'rejoin'> = {
   },
 };
 
-function startLabels(clause: MatchClause): readonly string[] {
-  if ('clauses' in clause) return clause.clauses.flatMap(startLabels);
-  return clause.kind === 'bind' ? [clause.start] : [];
-}
-
-function endLabels(clause: MatchClause): readonly string[] {
-  if ('clauses' in clause) return clause.clauses.flatMap(endLabels);
-  return clause.kind === 'bind' && clause.end !== null ? [clause.end] : [];
-}
-
-/** Whether a step reads only labels, and finds in the trail just what it would in the map of bindings. */
-function readsOnlyLabels(site: Site, step: PlanStep): boolean {
-  const isOfLabels =
-    (step.op === 'where' && step.start !== null) ||
-    (step.op === 'dedup' && step.labels.length > 0) ||
-    (step.op === 'select' && step.pop === 'last');
-  return isOfLabels && !readsOf(step).labels.some((label) => site.run.sideEffects.has(label));
-}
-
-/** Whether the map of bindings is replaced before anything looks at it. */
-function ignoresMap(site: Site, following: readonly PlanStep[]): boolean {
-  for (const step of following) {
-    if (step.op === 'count') return step.scope === 'global';
-    if (step.op === 'range' && step.scope === 'global') continue;
-    if (!readsOnlyLabels(site, step)) return false;
-    if (step.op === 'select') return true;
-  }
-  return false;
-}
-
-/** Copies of the comparisons of labels that follow a match, to drop rows as soon as they are bound. */
-function earlyFilters(
-  site: Site,
-  { following = [], clauses }: PlanStepOf<'match'>,
-  names: readonly string[],
-): MatchClause[] {
-  const filters: MatchClause[] = [];
-  if (clauses.some((clause) => 'clauses' in clause)) return filters;
-  for (const step of following) {
-    if (step.op !== 'where' || !readsOnlyLabels(site, step) || !/^n?eq$/.test(step.predicate.op)) break;
-    const reads = readsOf(step).labels;
-    if (step.by.length > 0 || !reads.every((label) => names.includes(label))) break;
-    const { span } = step;
-    // The row is set to a constant, since a map at the end of a clause would hide labels with its keys.
-    const body: Step[] = [{ op: 'constant', value: null, span }, step];
-    filters.push({ kind: 'filter', reads, body });
-  }
-  return filters;
-}
-
 function withoutValue(next: Push): Push {
   return (_, bulk, trail) => next(null, bulk, trail);
 }
@@ -102,12 +54,9 @@ function withoutValue(next: Push): Push {
 function bindings(site: Site, names: readonly string[]): Push {
   const slots = names.map((name) => site.run.labels.slotOf(name));
   return site.map((_, trail) => {
-    const values = slots.map((slot) => recall(trail, slot));
-    if (!values.includes(undefined)) return ValueMap.of(names, values as Value[]);
-    return ValueMap.of(
-      names.filter((_, at) => values[at] !== undefined),
-      values.filter((value) => value !== undefined),
-    );
+    const values = new Array<Value | undefined>(slots.length);
+    for (let at = 0; at < slots.length; at++) values[at] = recall(trail, slots[at]);
+    return mapOfPresent(names, values);
   });
 }
 
@@ -121,9 +70,7 @@ function solver(
   after: Demand,
 ): Push {
   const { run } = site;
-  const names = [
-    ...new Set(clauses.flatMap((clause) => [...clauseLabels(clause), ...labelsBoundBy(clause)])),
-  ];
+  const names = labelsOf(clauses);
   const slots = names.map((name) => run.labels.slotOf(name));
   const plans: { isBound: readonly boolean[]; push: Push; scope: Scope }[] = [];
   outer.onEnd(() => plans.forEach(({ scope }) => scope.end()));

@@ -1,7 +1,9 @@
+import { BitSet } from '../../graph/element-set.js';
 import { BulkSet, ValueMap, ValueSet } from '../../gremlin/collections.js';
 import { Path, type Value } from '../../gremlin/values.js';
 import type { Random } from '../../random.js';
 import { modulator, partModulator, type Reader } from '../child.js';
+import { GraphVertex } from '../elements.js';
 import { itemsOf, mapOfEntries, membersOf } from '../members.js';
 import type { PlanStepOf } from '../plan.js';
 import { RowBuffer } from '../row-buffer.js';
@@ -66,17 +68,45 @@ export const rangeSteps: StepCompilers<'range' | 'tail' | 'sample' | 'dedup'> = 
     }
     const { next } = site;
     const identityOf = step.labels.length === 0 ? modulator(site, step.by) : labelsReader(step, site);
-    const seen = new Set<unknown>();
+    const seen = new SeenValues(site);
     site.scope.resets.push(() => seen.clear());
     return site.guard((value, _, trail) => {
       const identity = identityOf(value, trail);
-      if (identity === undefined) return true;
-      const sizeBefore = seen.size;
-      site.run.meter.hold(sizeBefore);
-      return seen.add(site.keyOf(identity)).size === sizeBefore || next(value, 1, trail);
+      return identity === undefined || !seen.add(identity) || next(value, 1, trail);
     });
   },
 };
+
+class SeenValues {
+  private readonly keys = new Set<unknown>();
+  /** Takes over the vertices once there are enough of them to pay for it. */
+  private vertices: BitSet | null = null;
+
+  constructor(private readonly site: Site) {}
+
+  /** Whether the value is new. */
+  add(value: Value): boolean {
+    const { keys, vertices } = this;
+    if (vertices !== null && value instanceof GraphVertex) {
+      const isNew = !vertices.has(value.index);
+      vertices.add(value.index);
+      return isNew;
+    }
+    const sizeBefore = keys.size;
+    const { graph, meter } = this.site.run;
+    meter.hold(keys.add(this.site.keyOf(value)).size);
+    if (value instanceof GraphVertex && keys.size > 32 + graph.vertices.count / 1024) {
+      this.vertices = new BitSet(graph.vertices.count);
+      for (const key of keys) if (key instanceof GraphVertex) this.vertices.add(key.index);
+    }
+    return keys.size > sizeBefore;
+  }
+
+  clear(): void {
+    this.keys.clear();
+    this.vertices = null;
+  }
+}
 
 /** Part of a collection, of the same kind; a path gives a list. Any other value is left as it is. */
 function slice(site: Site, value: Value, pick: (items: readonly Value[]) => readonly Value[]): Value {

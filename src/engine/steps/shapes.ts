@@ -1,8 +1,8 @@
 import { ValueMap } from '../../gremlin/collections.js';
-import { byAt, columnOf, modulator } from '../child.js';
-import { itemsOf, membersOf } from '../members.js';
-import { wrongKind, type StepCompilers } from '../site.js';
 import type { Value } from '../../gremlin/values.js';
+import { byAt, columnOf, modulator } from '../child.js';
+import { itemsOf, mapOfPresent, membersOf } from '../members.js';
+import { wrongKind, type StepCompilers } from '../site.js';
 
 export const shapingSteps: StepCompilers<'project' | 'unfold' | 'reverse' | 'index' | 'column' | 'constant'> =
   {
@@ -11,11 +11,7 @@ export const shapingSteps: StepCompilers<'project' | 'unfold' | 'reverse' | 'ind
       return site.map((value, trail) => {
         const values = new Array<Value | undefined>(keys.length);
         for (let at = 0; at < keys.length; at++) values[at] = readers[at](value, trail);
-        if (!values.includes(undefined)) return ValueMap.of(keys, values as Value[]);
-        return ValueMap.of(
-          keys.filter((_, at) => values[at] !== undefined),
-          values.filter((each) => each !== undefined),
-        );
+        return mapOfPresent(keys, values);
       });
     },
 

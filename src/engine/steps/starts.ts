@@ -38,6 +38,12 @@ function scan(kind: ElementKind, step: PlanStepOf<'V' | 'E'>, site: Site): Push 
     ? findIds(table, step.ids.map(valueOf))
     : fewestCandidates(table, tests, valueIndexes);
   const count = candidates?.length ?? table.count;
+  if (passes === null && !site.after.value && !site.after.path && site.run.bulks) {
+    return (_, bulk, trail) => {
+      meter.examine(count);
+      return count === 0 || advance(null, bulk * count, trail);
+    };
+  }
   return (_, bulk, trail) => {
     for (let at = 0; at < count; at++) {
       const index = candidates === null ? at : candidates[at];

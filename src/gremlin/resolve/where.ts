@@ -132,7 +132,14 @@ export function anchored(links: readonly Link[], resolve: ResolveLinks): Travers
   }
   const steps = [...resolve(middle)];
   if (start !== undefined)
-    steps.unshift({ op: 'select', pop: 'last', labels: [start], by: [], span: links[0].calls[0].span });
+    steps.unshift({
+      op: 'select',
+      required: true,
+      pop: 'last',
+      labels: [start],
+      by: [],
+      span: links[0].calls[0].span,
+    });
   if (end !== undefined)
     steps.push({ op: 'sameAs', label: end, span: spanOver(labelCalls(links[links.length - 1])) });
   return steps;
