@@ -2,12 +2,13 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { printable } from '../report/text.js';
 import { EXIT } from './exit-codes.js';
+import { addInspect } from './inspect.js';
 import { examples } from './options.js';
 import { addQuery } from './query.js';
 import { addSelect } from './select.js';
 import { addVerify } from './verify.js';
 
-const COMMANDS = [addSelect, addVerify, addQuery];
+const COMMANDS = [addSelect, addVerify, addQuery, addInspect];
 
 export async function main(argv: readonly string[]): Promise<void> {
   // A reader such as `head` may leave early, and that is no fault.

@@ -131,7 +131,7 @@ function conclude(report: Report, flags: SelectFlags, terminal: Terminal): numbe
   else if (!flags.quiet) {
     const next = `\nWrote the views and their report to ${out}. Check them with:\n  ${verifyCommand(report)}`;
     const lines = views.length > 0 ? `${next.split('\n').map(printable).join('\n')}\n` : '';
-    terminal.result(`\n${renderSummary(report, terminal.paint)}${lines}`);
+    terminal.result(`\n${renderSummary(report, terminal)}${lines}`);
   }
 
   const failures: { message: string; hint: string }[] = [];

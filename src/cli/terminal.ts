@@ -17,6 +17,7 @@ function paintFor({ isTTY }: NodeJS.WriteStream): ChalkInstance {
 export class Terminal {
   /** For results. */
   readonly paint = paintFor(process.stdout);
+  readonly columns = process.stdout.columns || Infinity;
   private readonly paintMessage = paintFor(process.stderr);
   private spinner: Ora | undefined;
   private shown = { stage: '', atMs: 0 };

@@ -62,7 +62,7 @@ async function runVerify(terminal: Terminal, flags: VerifyFlags, args: string[])
   });
   const detail = flags.quiet ? 'failures' : flags.explain ? 'steps' : 'normal';
   terminal.result(
-    flags.json ? verificationJson(verification) : renderVerification(verification, terminal.paint, detail),
+    flags.json ? verificationJson(verification) : renderVerification(verification, terminal, detail),
   );
   const { junit } = flags;
   if (junit !== undefined) {

@@ -12,6 +12,9 @@ export function reportJson(report: Report): string {
 export async function writeReportFiles(folder: string, report: Report): Promise<void> {
   await writeText(join(folder, 'report.json'), [reportJson(report)]);
   await writeText(join(folder, 'report.md'), [renderMarkdown(report)]);
+  // Only this needs the layout library, so other commands start without it.
+  const { renderHtml } = await import('./html/page.js');
+  await writeText(join(folder, 'report.html'), [renderHtml(report)]);
 }
 
 export async function readReport(file: string): Promise<Report> {

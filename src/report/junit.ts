@@ -1,7 +1,11 @@
+import { Chalk } from 'chalk';
 import { XMLBuilder } from 'fast-xml-parser';
+import type { Screen } from './screen.js';
 import { printable } from './text.js';
 import { detailLines } from './verification-text.js';
 import type { QueryVerification, Verification } from './verification.js';
+
+const PLAIN: Screen = { paint: new Chalk({ level: 0 }), columns: Infinity };
 
 /** XML cannot hold these even as references. */
 function xmlText(text: string): string {
@@ -42,7 +46,7 @@ function testCase(query: QueryVerification): object {
   const outcome = outcomeOf(query);
   const result = {
     '@_message': xmlText(problem?.reason ?? status),
-    ...(fails && { '@_type': status, '#text': detailLines(query).map(xmlText).join('\n') }),
+    ...(fails && { '@_type': status, '#text': detailLines(query, PLAIN).map(xmlText).join('\n') }),
   };
   const place = { '@_classname': xmlText(file), '@_file': xmlText(file), '@_line': line };
   return { '@_name': xmlText(name), ...place, ...(outcome && { [outcome]: result }) };

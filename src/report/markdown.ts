@@ -1,18 +1,29 @@
 import { REPORT_MARK } from '../views/folder.js';
-import type { QueryReport, Report, ViewReport } from './report.js';
-import { printable } from './text.js';
-import { counted, formatBytes, formatCount, formatRatio, formatShare } from './units.js';
-import { costNote, headline, isAnswered, TIGHT_VIEW_NOTE, verifyCommand, writesNote } from './wording.js';
+import { byLoad, isAnswered, missesOf } from './figures.js';
+import type { QueryReport, Report } from './report.js';
+import { viewRow } from './summary.js';
+import { excerpt, printable } from './text.js';
+import { counted, formatCount, formatShare } from './units.js';
+import { caveats, costChange, costNote, headline, verifyCommand } from './wording.js';
 
-/** Longer tables are folded, so that the report fits a pull request. */
-const MOST_OPEN_ROWS = 20;
+/** Longer lists are folded. */
+const MOST_OPEN_LINES = 20;
+/** For each of the five lists, so that the report fits a pull request's 65,536 characters. */
+const MOST_LIST_CHARACTERS = 11_000;
+const MOST_TEXT = 400;
 
 /** Users' text, with all that Markdown or a code host could read as markup, a link or a mention made inert. */
 function plain(text: string): string {
-  return printable(text)
-    .replace(/[\\`*_[\]|~!$]/g, '\\$&')
-    .replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`)
-    .replace(/@|#(?=\d+(?![\d;]))|:(?=\/\/)|(?<=www)\./g, '$&<!---->');
+  return excerpt(printable(text), MOST_TEXT).replace(
+    /([\\`*_[\]|~!$])|([&<>])|@|#(?=\d)|:(?=[\w+/-])|(?<=www)\./gi,
+    (character, markup?: string, html?: string) =>
+      markup ? `\\${character}` : html ? `&#${character.charCodeAt(0)};` : `${character}<!---->`,
+  );
+}
+
+/** At the start of a line, `#`, `-`, `+` and `1.` would open a heading or a list. */
+function listItem(text: string): string {
+  return `- ${plain(text.trimStart()).replace(/^(\d*)([#+.)-])/, '$1\\$2')}`;
 }
 
 function codeBlock(text: string, language: string): string {
@@ -24,6 +35,19 @@ function folded(title: string, body: string): string {
   return `<details><summary>${title}</summary>\n\n${body}\n\n</details>`;
 }
 
+/** As many of the lines as fit, set by `layOut`, and a word on the rest. */
+function fitted(lines: readonly string[], layOut: (text: string) => string): string {
+  let room = MOST_LIST_CHARACTERS;
+  const shown = lines.filter((line) => (room -= line.length + 1) >= 0);
+  const rest = lines.length - shown.length;
+  return layOut(shown.join('\n')) + (rest > 0 ? `\n\n… and ${formatCount(rest)} more, in report.html.` : '');
+}
+
+function list(lines: readonly string[], noun: string, head: string = ''): string {
+  const text = fitted(lines, (shown) => head + shown);
+  return lines.length <= MOST_OPEN_LINES ? text : folded(counted(lines.length, noun), text);
+}
+
 /** A title that ends in a colon is a column of figures. */
 function table(titles: readonly string[], rows: readonly (readonly string[])[]): string {
   const line = (cells: readonly string[]): string => `| ${cells.join(' | ')} |`;
@@ -31,8 +55,7 @@ function table(titles: readonly string[], rows: readonly (readonly string[])[]):
     titles.map((title) => title.replace(/:$/, '')),
     titles.map((title) => (title.endsWith(':') ? '--:' : '---')),
   ];
-  const text = [...head, ...rows].map(line).join('\n');
-  return rows.length <= MOST_OPEN_ROWS ? text : folded(counted(rows.length, 'row'), text);
+  return list(rows.map(line), 'row', `${head.map(line).join('\n')}\n`);
 }
 
 function section(title: string, items: readonly unknown[], ...blocks: readonly string[]): readonly string[] {
@@ -42,15 +65,17 @@ function section(title: string, items: readonly unknown[], ...blocks: readonly s
 export function renderMarkdown(report: Report): string {
   const { space, answered, speedup, optimality } = headline(report);
   const { views, queries, warnings } = report;
-  const hits = queries.filter(isAnswered);
-  const misses = queries.filter(({ status }) => status !== 'answered');
-  const hasTightView = views.some(({ patterns }) => patterns.some(({ kind }) => kind === 'tight'));
+  const hits = byLoad(queries.filter(isAnswered));
+  const misses = missesOf(report);
+  const patterns = views.flatMap(({ file, patterns }) => [
+    file,
+    ...patterns.map(({ kind, text }) => `  ${kind.padEnd(8)} ${excerpt(printable(text), MOST_TEXT)}`),
+  ]);
   const notes = [
-    ...[writesNote(report), hasTightView ? TIGHT_VIEW_NOTE : null].filter((note) => note !== null),
-    ...queries.flatMap(({ name, notes }) => notes.map((note) => `${name}: ${note}`)),
+    ...caveats(report),
     ...warnings,
+    ...queries.flatMap(({ name, notes }) => notes.map((note) => `${name}: ${note}`)),
   ];
-  const noteList = notes.map((note) => `- ${plain(note)}`).join('\n');
   const blocks = [
     `<!-- ${REPORT_MARK} -->\n# View selection`,
     [
@@ -69,20 +94,19 @@ export function renderMarkdown(report: Report): string {
     ...section(
       'Answered',
       hits,
-      table(['Query', 'Weight:', 'Share:', 'On graph:', 'On views:', 'Gain:', 'Views'], hits.map(hitRow)),
+      table(['Query', 'Weight:', 'Share:', 'Before:', 'After:', 'Gain:', 'Views'], hits.map(hitRow)),
       plain(costNote(report)),
     ),
     ...section(
       'Views',
       views,
       table(['File', 'Size:', 'Vertices:', 'Edges:', 'Queries:'], views.map(viewRow)),
-      folded('What they keep', codeBlock(views.map(viewPatterns).join('\n\n'), 'text')),
+      folded(
+        'What they keep',
+        fitted(patterns, (text) => codeBlock(text, 'text')),
+      ),
     ),
-    ...section(
-      'Notes',
-      notes,
-      notes.length <= MOST_OPEN_ROWS ? noteList : folded(counted(notes.length, 'note'), noteList),
-    ),
+    ...section('Notes', notes, list(notes.map(listItem), 'note')),
   ];
   return `${blocks.join('\n\n')}\n`;
 }
@@ -91,31 +115,16 @@ function missRow({ name, line, weight, status, reason, remedy }: QueryReport): s
   return [plain(name), String(line), formatCount(weight), status, plain(reason ?? ''), plain(remedy ?? '')];
 }
 
-function hitRow({
-  name,
-  weight,
-  answeredShare,
-  costOnGraph,
-  costOnViews,
-  costIsLowerBound,
-  views,
-}: QueryReport): string[] {
-  const [before, after] = [costOnGraph ?? 0, costOnViews ?? 0];
+function hitRow(query: QueryReport): string[] {
+  const { name, weight, answeredShare, views } = query;
+  const { before, after, gain } = costChange(query);
   return [
     plain(name),
     formatCount(weight),
     formatShare(answeredShare),
-    (costIsLowerBound ? '≥' : '') + formatCount(before),
-    formatCount(after),
-    after > 0 ? formatRatio(before / after) : '–',
+    before,
+    after,
+    gain,
     views.join(', '),
   ];
-}
-
-function viewRow({ file, bytes, vertices, edges, queries }: ViewReport): string[] {
-  return [file, formatBytes(bytes), formatCount(vertices), formatCount(edges), formatCount(queries.length)];
-}
-
-function viewPatterns({ file, patterns }: ViewReport): string {
-  return [file, ...patterns.map(({ kind, text }) => `  ${kind.padEnd(8)} ${printable(text)}`)].join('\n');
 }

@@ -6,6 +6,11 @@ import { touches } from '../pattern/links.js';
 import type { Constraint, Target } from '../pattern/pattern.js';
 import type { PatternPart, PatternReport } from './report.js';
 
+/** Such as `{name, age}`. Empty for a part that is kept with no property, or not kept. */
+export function keysText({ keys }: PatternPart): string {
+  return keys === 'all' ? '{all keys}' : keys !== null && keys.length > 0 ? `{${keys.join(', ')}}` : '';
+}
+
 /** A holding for people to read. Its drawing shows the labels that the schema forces. */
 export function patternReport({ pattern, order, parts }: Holding, schema: Schema): PatternReport {
   const { nodes, edges, closures } = inferLabels(pattern, schema);

@@ -1,15 +1,17 @@
-import type { ChalkInstance } from 'chalk';
-import type { QueryReport, Report } from './report.js';
+import { byLoad, isAnswered, missesOf } from './figures.js';
+import type { QueryReport, Report, ViewReport } from './report.js';
+import { paragraphs, table, wrapped, type Screen } from './screen.js';
 import { excerpt, printable } from './text.js';
-import { counted, formatBytes, formatCount, formatRatio } from './units.js';
-import { costNote, headline, isAnswered, TIGHT_VIEW_NOTE, writesNote } from './wording.js';
+import { formatBytes, formatCount, formatShare } from './units.js';
+import { caveats, costChange, costNote, headline } from './wording.js';
 
 /** The report files list them all. */
-const MOST_ROWS = 40;
+const MOST = { views: 15, hits: 30, misses: 20 };
 const NAME_LENGTH = 36;
 
 /** The report for a terminal. */
-export function renderSummary(report: Report, paint: ChalkInstance): string {
+export function renderSummary(report: Report, screen: Screen): string {
+  const { paint } = screen;
   const { space, answered, speedup, optimality } = headline(report);
   const figures = [
     ['Space', space],
@@ -17,86 +19,56 @@ export function renderSummary(report: Report, paint: ChalkInstance): string {
     ['Speed-up', speedup],
     ['Selection', optimality],
   ].map(([name, figure]) => `${name.padEnd(10)} ${paint.bold(figure)}`);
-  const views = report.views.map(({ file, bytes, vertices, edges, queries }) => [
-    file,
-    formatBytes(bytes),
-    formatCount(vertices),
-    formatCount(edges),
-    formatCount(queries.length),
-  ]);
-  const heaviest = (queries: readonly QueryReport[]): readonly QueryReport[] =>
-    queries.length <= MOST_ROWS ? queries : queries.toSorted((a, b) => b.weight - a.weight);
-  const hits = heaviest(report.queries.filter(isAnswered));
-  const misses = heaviest(report.queries.filter(({ status }) => status !== 'answered'));
-  const hasTightView = report.views.some(({ patterns }) => patterns.some(({ kind }) => kind === 'tight'));
+  const hits = report.queries.filter(isAnswered);
   const notes = [
-    hits.length > 0 ? costNote(report) : null,
-    hits.some(({ orderDependent }) => orderDependent)
-      ? '~ Gremlin leaves the result to storage order; the views give one valid answer.'
-      : null,
-    hasTightView ? TIGHT_VIEW_NOTE : null,
-    writesNote(report),
-    report.stoppedEarly ? 'The search was stopped early; this is its best selection so far.' : null,
+    ...(hits.length > 0 ? [costNote(report)] : []),
+    ...(hits.some(({ orderDependent }) => orderDependent)
+      ? ['~ Gremlin leaves the result to storage order; the views give one valid answer.']
+      : []),
+    ...caveats(report),
+  ];
+  const capped = <T>(
+    items: readonly T[],
+    most: number,
+    lines: (shown: readonly T[]) => string[],
+  ): string[] => [
+    ...(items.length > 0 ? lines(items.slice(0, most)) : []),
+    ...(items.length > most ? [paint.dim(`… and ${formatCount(items.length - most)} more`)] : []),
   ];
 
   const blocks = [
-    views.length > 0 ? figures : [],
-    table(['View', 'Size', 'Vertices', 'Edges', 'Queries'], views, paint),
-    table(['Answered', 'Weight', 'On graph', 'On views', 'Gain'], hits.map(hitRow), paint),
-    misses.length > 0
-      ? [paint.dim('Not answered'), ...capped(misses.map((query) => missLines(query, paint)))]
-      : [],
-    notes.filter((note) => note !== null).map((note) => paint.dim(printable(note))),
+    report.views.length > 0 ? figures : [],
+    capped(report.views, MOST.views, (views) =>
+      table(['View', 'Size', 'Vertices', 'Edges', 'Queries'], views.map(viewRow), paint),
+    ),
+    capped(hits.length > MOST.hits ? byLoad(hits) : hits, MOST.hits, (queries) =>
+      table(['Answered', 'Weight', 'Before', 'After', 'Gain'], queries.map(hitRow), paint),
+    ),
+    capped(missesOf(report), MOST.misses, (queries) => [
+      paint.dim('Not answered'),
+      ...queries.flatMap((query) => missLines(query, screen)),
+    ]),
+    notes.flatMap((note) => wrapped(printable(note), screen)).map((line) => paint.dim(line)),
   ];
-  return blocks
-    .filter((lines) => lines.length > 0)
-    .map((lines) => `${lines.join('\n')}\n`)
-    .join('\n');
+  return paragraphs(blocks);
 }
 
-function hitRow({
-  name,
-  weight,
-  costOnGraph,
-  costOnViews,
-  costIsLowerBound,
-  orderDependent,
-}: QueryReport): string[] {
-  const [before, after] = [costOnGraph ?? 0, costOnViews ?? 0];
-  return [
-    printable(excerpt(name, NAME_LENGTH)) + (orderDependent ? ' ~' : ''),
-    formatCount(weight),
-    (costIsLowerBound ? '≥' : '') + formatCount(before),
-    formatCount(after),
-    after > 0 ? formatRatio(before / after) : '–',
-  ];
+export function viewRow({ file, bytes, vertices, edges, queries }: ViewReport): string[] {
+  return [file, formatBytes(bytes), formatCount(vertices), formatCount(edges), formatCount(queries.length)];
 }
 
-function missLines({ name, line, status, reason, remedy }: QueryReport, paint: ChalkInstance): string {
-  const title = `${printable(excerpt(name, NAME_LENGTH))} (line ${line})`;
+function hitRow(query: QueryReport): string[] {
+  const { name, weight, status, answeredShare, orderDependent } = query;
+  const { before, after, gain } = costChange(query);
+  const marks =
+    (status === 'partial' ? ` (${formatShare(answeredShare)})` : '') + (orderDependent ? ' ~' : '');
+  return [excerpt(printable(name), NAME_LENGTH) + marks, formatCount(weight), before, after, gain];
+}
+
+function missLines({ name, line, status, reason, remedy }: QueryReport, screen: Screen): string[] {
+  const { paint } = screen;
   const colour = status === 'failed' || status === 'unsupported' ? paint.red : paint.yellow;
-  return `${title}  ${colour(status)}: ${printable([reason, remedy].filter((part) => part).join('; '))}`;
-}
-
-function capped(lines: readonly string[]): readonly string[] {
-  if (lines.length <= MOST_ROWS) return lines;
-  return [
-    ...lines.slice(0, MOST_ROWS),
-    `… and ${counted(lines.length - MOST_ROWS, 'more', 'more')}, listed in the report`,
-  ];
-}
-
-/** The first column is aligned left, and the figures right. */
-function table(
-  titles: readonly string[],
-  rows: readonly (readonly string[])[],
-  paint: ChalkInstance,
-): string[] {
-  if (rows.length === 0) return [];
-  const widths = titles.map((title, at) =>
-    Math.max(title.length, ...rows.slice(0, MOST_ROWS).map((row) => row[at].length)),
-  );
-  const line = (cells: readonly string[]): string =>
-    cells.map((cell, at) => (at === 0 ? cell.padEnd(widths[at]) : cell.padStart(widths[at]))).join('  ');
-  return [paint.dim(line(titles)), ...capped(rows.map(line))];
+  const title = `${excerpt(printable(name), NAME_LENGTH)} ${paint.dim(`(line ${line})`)}: ${colour(status)}`;
+  const advice = printable([reason, remedy].filter((part) => part).join('; '));
+  return [title, ...wrapped(advice, screen, '  ')];
 }

@@ -1,3 +1,4 @@
+import stringWidth from 'string-width';
 import { placeText } from '../errors.js';
 import { placeOf, type Span } from '../gremlin/source.js';
 
@@ -30,18 +31,24 @@ export function spanPlace(span: Span): string {
   return printable(placeText(placeOf(span)));
 }
 
-const CONTEXT_BEFORE = 60;
-const LINE_LENGTH = 100;
+const LINE_LENGTH = { least: 20, most: 100 };
+/** Where in a line that is cut the span starts, at the latest. */
+const SPAN_POSITION = 0.6;
 
-/** The line on which a span starts, and carets under the span. */
-export function underlined({ source: { text }, start, end }: Span): [line: string, carets: string] {
+/** The line on which a span starts, cut to fit the columns, and carets under the span. */
+export function underlined(
+  { source: { text }, start, end }: Span,
+  columns: number = Infinity,
+): [line: string, carets: string] {
+  // An ellipsis may stand at each end.
+  const length = Math.max(LINE_LENGTH.least, Math.min(LINE_LENGTH.most, columns - 2));
   const lineStart = start === 0 ? 0 : text.lastIndexOf('\n', start - 1) + 1;
   const lineEnd = text.indexOf('\n', start) < 0 ? text.length : text.indexOf('\n', start);
-  const from = Math.max(lineStart, start - CONTEXT_BEFORE);
-  const to = Math.min(lineEnd, from + LINE_LENGTH);
+  const from = Math.max(lineStart, Math.min(lineEnd - length, start - Math.floor(length * SPAN_POSITION)));
+  const to = Math.min(lineEnd, from + length);
   const shown = (first: number, last: number): string =>
-    printable(text.slice(first, last).replaceAll('\t', ' '));
+    printable(text.slice(first, last).replaceAll('\t', ' ').replace(/\r$/, ''));
   const before = (from > lineStart ? '…' : '') + shown(from, start).trimStart();
-  const carets = '^'.repeat(Math.max(1, [...shown(start, Math.min(end, to))].length));
-  return [before + shown(start, to) + (to < lineEnd ? '…' : ''), ' '.repeat([...before].length) + carets];
+  const carets = '^'.repeat(Math.max(1, stringWidth(shown(start, Math.min(end, to)))));
+  return [before + shown(start, to) + (to < lineEnd ? '…' : ''), ' '.repeat(stringWidth(before)) + carets];
 }

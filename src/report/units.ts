@@ -33,9 +33,21 @@ export function formatShare(share: number): string {
 }
 
 export function formatRatio(ratio: number): string {
-  return `${formatCount(ratio)}×`;
+  return ratio === Infinity ? '∞' : `${formatCount(ratio)}×`;
 }
 
 export function counted(count: number, one: string, many: string = `${one}s`): string {
   return `${formatCount(count)} ${count === 1 ? one : many}`;
+}
+
+const TIME_UNITS = [
+  ['day', 86_400],
+  ['hour', 3600],
+  ['minute', 60],
+] as const;
+
+/** In the largest unit of which there are at least two, rounded down. */
+export function formatAge(seconds: number): string {
+  const [unit, length] = TIME_UNITS.find(([, length]) => seconds >= 2 * length) ?? ['second', 1];
+  return counted(Math.floor(seconds / length), unit);
 }

@@ -1,35 +1,56 @@
-import type { QueryReport, Report } from './report.js';
+import { isServerAddress } from '../database/open.js';
+import { costAfter, hasTightView, sumOf } from './figures.js';
+import type { PatternReport, QueryReport, Report } from './report.js';
 import { shellWord } from './text.js';
-import { counted, formatBudget, formatBytes, formatCost, formatRatio, formatShare } from './units.js';
+import {
+  counted,
+  formatBudget,
+  formatBytes,
+  formatCost,
+  formatCount,
+  formatRatio,
+  formatShare,
+} from './units.js';
 
-export const TIGHT_VIEW_NOTE =
-  'A tight view keeps only the rows and properties that its own queries use. ' +
-  'It answers those and stricter ones, but not their sub-patterns or other properties.';
-
-export function isAnswered({ answeredShare }: QueryReport): boolean {
-  return answeredShare > 0;
-}
+export const PATTERN_KINDS: Readonly<Record<PatternReport['kind'], string>> = {
+  tight:
+    'A tight view keeps only the rows and properties that its own queries use. ' +
+    'It answers those and stricter ones, but not their sub-patterns or other properties.',
+  extended: 'An extended view keeps each step of its pattern whole, so it also answers sub-patterns.',
+};
 
 /** The figures that every rendering opens with. */
-export function headline(report: Report): {
-  space: string;
-  answered: string;
-  speedup: string;
-  optimality: string;
-} {
-  const { queries, views, costUnit, requestCost } = report;
-  const reads = queries.filter(({ status }) => status !== 'write');
-  const partial = reads.filter(({ status }) => status === 'partial').length;
-  const whole = reads.filter(({ status }) => status === 'answered').length;
-  const change = (key: 'p50' | 'p95'): string =>
-    `${key} ${formatCost(requestCost.before[key], costUnit).replace(` ${costUnit}`, '')} → ${formatCost(requestCost.after[key], costUnit)}`;
+export function headline(report: Report): Record<'space' | 'answered' | 'speedup' | 'optimality', string> {
+  const { views, objective } = report;
+  const optimality = Math.floor(report.optimality * 100 + 1e-9) / 100;
+  const best = `the best possible ${objective} for this budget`;
   return {
     space: `${formatBytes(report.usedBytes)} of ${formatBytes(report.budgetBytes)}, in ${counted(views.length, 'view')}`,
-    answered:
-      `${whole} of ${counted(reads.length, 'query', 'queries')}${partial > 0 ? ` and ${partial} in part` : ''}, ` +
-      `${formatShare(report.coverage)} of the workload by weight`,
-    speedup: `${formatRatio(report.speedup)} (${change('p50')}, ${change('p95')})`,
-    optimality: `at least ${formatShare(Math.floor(report.optimality * 100 + 1e-9) / 100)} of the best possible ${report.objective}`,
+    answered: `${answeredCount(report)}, ${formatShare(report.coverage)} of the workload by weight`,
+    speedup: `${formatRatio(report.speedup)} (${percentileChange(report, 'p50')}, ${percentileChange(report, 'p95')})`,
+    optimality: optimality >= 1 ? best : `at least ${formatShare(optimality)} of ${best}`,
+  };
+}
+
+export function answeredCount({ queries }: Report): string {
+  const count = (wanted: QueryReport['status']): number =>
+    queries.filter(({ status }) => status === wanted).length;
+  const partial = count('partial') > 0 ? ` and ${formatCount(count('partial'))} in part` : '';
+  return `${formatCount(count('answered'))} of ${counted(queries.length - count('write'), 'query', 'queries')}${partial}`;
+}
+
+function percentileChange({ requestCost, costUnit }: Report, key: 'p50' | 'p95'): string {
+  return `${key} ${formatCount(requestCost.before[key])} → ${formatCost(requestCost.after[key], costUnit)}`;
+}
+
+/** A request's mean cost without the views and with them, and their ratio. */
+export function costChange(query: QueryReport): Record<'before' | 'after' | 'gain', string> {
+  const [before, after] = [query.costOnGraph ?? 0, costAfter(query)];
+  const atLeast = query.costIsLowerBound ? '≥' : '';
+  return {
+    before: atLeast + formatCount(before),
+    after: (query.answeredShare < 1 ? atLeast : '') + formatCount(after),
+    gain: before > 0 && query.answeredShare > 0 ? atLeast + formatRatio(before / after) : '–',
   };
 }
 
@@ -40,18 +61,34 @@ export function costNote({ costUnit, costEngines: { graph, views } }: Report): s
     : `Costs are ${unit}: on the graph by ${graph}; on the views by ${views}.`;
 }
 
+/** What to know of the selection as a whole. */
+export function caveats(report: Report): string[] {
+  return [
+    report.stoppedEarly ? 'The search was stopped early; this is its best selection so far.' : null,
+    writesNote(report),
+    hasTightView(report) ? PATTERN_KINDS.tight : null,
+  ].filter((note) => note !== null);
+}
+
+const MOST_STALE_NAMED = 5;
+
 /** Null if the workload has no writes. */
-export function writesNote({ queries, views, coverageWithoutStaleViews }: Report): string | null {
+function writesNote({ queries, views, coverageWithoutStaleViews }: Report): string | null {
   const writes = queries.filter(({ status }) => status === 'write');
   if (writes.length === 0) return null;
   const stale = views.filter(({ staleAfter }) => staleAfter.length > 0);
   const lead = `${counted(writes.length, 'write was', 'writes were')} not run`;
   if (stale.length === 0) return `${lead}, and would make no view stale.`;
-  const total = queries.reduce((sum, { weight }) => sum + weight, 0);
-  const rates = stale.map(
-    ({ file, staleWeight }) => `${file} (${formatShare(staleWeight / total)} of all requests)`,
-  );
-  return `${lead}, and may make stale ${rates.join(', ')}. The other views answer ${formatShare(coverageWithoutStaleViews)} of the workload.`;
+  const total = sumOf(queries, ({ weight }) => weight);
+  const rates = stale
+    .slice(0, MOST_STALE_NAMED)
+    .map(({ file, staleWeight }) => `${file} (${formatShare(staleWeight / total)} of all requests)`);
+  const more = stale.length > rates.length ? ` and ${stale.length - rates.length} more` : '';
+  const rest =
+    stale.length < views.length
+      ? `The other views answer ${formatShare(coverageWithoutStaleViews)} of the workload.`
+      : 'No view is safe from writes.';
+  return `${lead}, and may make stale ${rates.join(', ')}${more}. ${rest}`;
 }
 
 export function noViewReason({ smallestViewBytes, budgetBytes }: Report): { reason: string; remedy: string } {
@@ -67,10 +104,19 @@ export function noViewReason({ smallestViewBytes, budgetBytes }: Report): { reas
   };
 }
 
+/** A path that a command will not take for a flag. */
+function operand(path: string): string {
+  return path.startsWith('-') && path !== '-' ? `./${path}` : path;
+}
+
 /** A command that checks this build. With a baseline, it passes for the queries that are not answered. */
 export function verifyCommand({ workload, folder, queries }: Report): string {
   const isWhole = queries.every(({ status }) => status === 'answered' || status === 'write');
-  const path = (text: string): string => (text.startsWith('-') && text !== '-' ? `./${text}` : text);
-  const baseline = isWhole ? [] : ['--baseline', `${path(folder).replace(/\/+$/, '')}/report.json`];
-  return ['gview', 'verify', ...workload.map(path), path(folder), ...baseline].map(shellWord).join(' ');
+  const baseline = isWhole ? [] : ['--baseline', `${operand(folder).replace(/\/+$/, '')}/report.json`];
+  return ['gview', 'verify', ...workload.map(operand), operand(folder), ...baseline].map(shellWord).join(' ');
+}
+
+export function serveCommand({ folder, source }: Report): string {
+  const database = isServerAddress(source) ? ['--db', source] : [];
+  return ['gview', 'serve', '--views', operand(folder), ...database].map(shellWord).join(' ');
 }

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const projectRoot = fileURLToPath(new URL('../..', import.meta.url));
@@ -9,7 +9,16 @@ export const sharedPath = (...parts: string[]) => join(projectRoot, '..', 'share
 
 const succeeds = (command: string, ...args: string[]) => spawnSync(command, args).status === 0;
 
+/** The browser that CHROMIUM names, or else the first on the PATH. */
+export const chromiumPath = () =>
+  process.env.CHROMIUM ||
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
+    .find(existsSync);
+
 const requirements = {
+  chromium: { met: () => chromiumPath() !== undefined, lack: 'Chromium is missing' },
   shared: { met: () => existsSync(sharedPath('cases')), lack: 'the folder ../shared is missing' },
   java: {
     met: () => succeeds('java', '-version') && succeeds('mvn', '-version'),
