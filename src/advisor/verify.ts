@@ -42,7 +42,8 @@ export async function verify(options: VerifyOptions): Promise<Verification> {
   const onWarning = (warning: string): void => options.onWarning?.(warning);
   const { entries, warnings } = await readWorkload(workloadInputs(options.workload));
   warnings.forEach(onWarning);
-  if (entries.length === 0) throw nothingUsable(0);
+  if (entries.every((entry) => entry.kind === 'rejected' && entry.error.fault === 'write'))
+    throw nothingUsable(entries.length);
   const views = await readViewFiles([options.views].flat(), onWarning);
   const isKnownMiss =
     options.baseline === undefined ? () => false : knownMisses(await readReport(options.baseline));

@@ -1,3 +1,4 @@
+import type { ElementKind } from '../graph/element-table.js';
 import { printLiteral } from '../gremlin/print.js';
 import type { Span } from '../gremlin/source.js';
 import { describeConditions, describeFilter, describeKeys, describeSlice } from '../pattern/describe.js';
@@ -20,7 +21,12 @@ export interface Gap {
 }
 
 /** Looks for the kept slice that comes closest to the need, and says what parts them. */
-export function explainGap(need: Need, demand: Demand, views: readonly ViewOutline[], rule: CoverRule): Gap {
+export function explainGap(
+  { need, demand }: { readonly need: Need; readonly demand: Demand },
+  allNeeds: readonly Need[],
+  views: readonly ViewOutline[],
+  rule: CoverRule,
+): Gap {
   const { kind } = need.target;
   const elements = kind === 'vertex' ? 'vertices' : 'edges';
   const describe = (slice: Slice): string => `${describeSlice(slice)}, with ${describeKeys(slice.keys)}`;
@@ -49,17 +55,24 @@ export function explainGap(need: Need, demand: Demand, views: readonly ViewOutli
       demand.kind === 'key' ? `their property ${printLiteral(demand.key)}` : 'all their properties';
     return gap('missing-property', `the views keep these ${elements}, but not ${lacking}`, holder, read);
   }
-  for (const slice of alike) {
-    const filter = blockingFilter(slice, labelled, rule);
-    if (filter)
-      return gap(
-        'filter-not-implied',
-        `the views keep only what passes ${filter}, and the query may need more`,
-        slice,
-      );
+  const [nearest] = alike
+    .map((slice) => ({ slice, obstacles: obstaclesBetween(slice, labelled, rule) }))
+    .sort((a, b) => distance(a.obstacles) - distance(b.obstacles));
+  const [obstacle] = nearest?.obstacles ?? [];
+  // A filter that the query does not have is to blame only if the query is otherwise the view's.
+  if (obstacle && (obstacle.isContested || !isOtherwiseFiltered(nearest.slice, labelled))) {
+    const reason = `the views keep only what passes ${obstacle.text}, and the query may need more`;
+    const read = allNeeds
+      .flatMap(({ reads }) => reads)
+      .find(({ keys }) => keys !== 'all' && keys.includes(obstacle.key ?? ''));
+    return gap('filter-not-implied', reason, nearest.slice, read);
   }
-  if (alike.length > 0) {
-    return gap('narrower-context', `the views keep such ${elements} only within another pattern`, alike[0]);
+  if (nearest) {
+    return gap(
+      'narrower-context',
+      `the views keep such ${elements} only within another pattern`,
+      nearest.slice,
+    );
   }
   const labels = target.labels
     ? ` labelled ${target.labels.map((label) => printLiteral(label)).join(' or ')}`
@@ -67,28 +80,53 @@ export function explainGap(need: Need, demand: Demand, views: readonly ViewOutli
   return gap('missing-elements', `no view keeps the ${elements}${labels} that this step reads`);
 }
 
-/** The first filter that stops the slice from covering the need, if the slice has the right shape. */
-function blockingFilter(kept: Slice, need: Slice, rule: CoverRule): string | undefined {
-  const sameShape: Implies = (needed, wanted, kind) => kind === 'vertex' || labelsImply(needed, wanted);
-  const sameLabels: Implies = (needed, wanted) => labelsImply(needed, wanted);
-  const mapping = mapContext(kept, need, sameLabels) ?? mapContext(kept, need, sameShape);
-  if (mapping === null) return undefined;
+/** A condition of a kept slice that the need does not imply. */
+interface Obstacle {
+  readonly text: string;
+  readonly key?: string;
+  /** The need has a condition on the same thing. */
+  readonly isContested: boolean;
+}
 
-  const failure = (needed: Constraint, wanted: Constraint, kind: 'vertex' | 'edge'): string | undefined => {
-    if (!labelsImply(needed, wanted)) return describeConditions({ ...ANYTHING, labels: wanted.labels })[0];
-    if (!idsImply(needed, wanted)) return describeConditions({ ...ANYTHING, ids: wanted.ids })[0];
+function distance(obstacles: readonly Obstacle[]): number {
+  return obstacles.reduce((sum, { isContested }) => sum + (isContested ? 1 : 3), 0) || Number.MAX_VALUE;
+}
+
+/** Whether the need picks its vertices by something that the kept slice does not look at. */
+function isOtherwiseFiltered(kept: Slice, need: Slice): boolean {
+  const subjects = ({ context }: Slice): (string | null)[] =>
+    context.nodes.flatMap(({ ids, filters }) => [...(ids ? [null] : []), ...filters.map(({ key }) => key)]);
+  return subjects(need).some((subject) => !subjects(kept).includes(subject));
+}
+
+/** Empty if the slice does not even have the right shape. */
+function obstaclesBetween(kept: Slice, need: Slice, rule: CoverRule): Obstacle[] {
+  const sameShape: Implies = (needed, wanted, kind) => kind === 'vertex' || labelsImply(needed, wanted);
+  const mapping = mapContext(kept, need, labelsImply) ?? mapContext(kept, need, sameShape);
+  if (mapping === null) return [];
+
+  const between = (needed: Constraint, wanted: Constraint, kind: ElementKind): Obstacle[] => {
+    const limit = (part: 'labels' | 'ids'): Obstacle => ({
+      text: describeConditions({ ...ANYTHING, [part]: wanted[part] })[0],
+      isContested: needed[part] !== null,
+    });
     const filter = filterNotImplied(needed, wanted, kind, rule.schema);
-    return filter && describeFilter(filter);
+    const isContested = needed.filters.some(({ key }) => key === filter?.key);
+    return [
+      ...(labelsImply(needed, wanted) ? [] : [limit('labels')]),
+      ...(idsImply(needed, wanted) ? [] : [limit('ids')]),
+      ...(filter ? [{ text: describeFilter(filter), key: filter.key, isContested }] : []),
+    ];
   };
-  const nodeFailures = kept.context.nodes.map((node, at) =>
-    failure(need.context.nodes[mapping[at]], node, 'vertex'),
+  const atNodes = kept.context.nodes.flatMap((node, at) =>
+    between(need.context.nodes[mapping[at]], node, 'vertex'),
   );
-  const edgeFailures = kept.context.edges.map((edge) => {
+  const atEdges = kept.context.edges.flatMap((edge) => {
     const ends = [mapping[edge.from], mapping[edge.to]];
     const onto = need.context.edges.find(
       (other) => ends.includes(other.from) && ends.includes(other.to) && labelsImply(other, edge),
     );
-    return onto && failure(onto, edge, 'edge');
+    return onto ? between(onto, edge, 'edge') : [];
   });
-  return [...nodeFailures, ...edgeFailures].find((text) => text !== undefined);
+  return [...atNodes, ...atEdges];
 }

@@ -1,6 +1,7 @@
+import { filledBy, isReducing } from '../engine/step-kinds.js';
 import { allSteps, childrenOf, modulatorsOf } from '../gremlin/children.js';
 import type { Query, Step, Traversal } from '../gremlin/steps.js';
-import { isReducing, namesReadBy, sideEffectOf } from './needs/step-kinds.js';
+import { namesReadBy } from './needs/step-kinds.js';
 
 /** The first step at which Gremlin may leave the result to storage order or to chance. */
 export interface OrderDependence {
@@ -72,7 +73,7 @@ function dependsOnOrder(traversal: Traversal, index: number, setting: Setting): 
     return true;
   if (setting.mergesSacks && (step.op === 'sack' || step.op === 'barrier')) return true;
 
-  const into = sideEffectOf(step);
+  const into = filledBy(step);
   const isEager = step.op === 'aggregate' && step.scope === 'global' && setting.parent === null;
   if (into !== null && !isEager && setting.namesRead.has(into)) return true;
 
@@ -134,7 +135,15 @@ function isSequenced(steps: Traversal, { rowsDiffer, parent }: Setting): boolean
   }, !seesManyRows);
 }
 
-const SEES_MANY_ROWS = new Set<Step['op']>(['union', 'ifElse', 'choose', 'branch', 'repeat', 'group']);
+const SEES_MANY_ROWS = new Set<Step['op']>([
+  'union',
+  'optional',
+  'ifElse',
+  'choose',
+  'branch',
+  'repeat',
+  'group',
+]);
 
 /** Whether only the number of rows matters from here on. */
 function onlyCounts([next]: Traversal, { parent }: Setting): boolean {

@@ -2,7 +2,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { memoized } from '../pattern/constraint.js';
 import { Random } from '../random.js';
 import { answeredGoals, searchAndEvaluate, valueOfGoals } from './benefit.js';
-import { dps } from './dps.js';
+import { dps, selectByDps } from './dps.js';
+import { selectGreedily } from './greedy.js';
+import { selectAsKaskade } from './kaskade.js';
 import { dropAndRefill, Packing } from './packing.js';
 import type { GeneDemand, Individual, SearchOptions, SelectionProblem, Selector } from './problem.js';
 import { demandsByGene, Population } from './transformations.js';
@@ -21,22 +23,29 @@ interface Judged {
 export const gga: Selector = async (problem, options) => {
   const search = new Search(problem, options);
   let current = search.judge(problem.goals.map(({ candidate }) => candidate));
-  const history = [current.answered];
+  let best = current;
+  // Shared benefits can mislead DPS, so what the simpler selectors pick from the first state is the mark to beat.
+  for (const selector of options.shareElements ? [] : [selectByDps, selectGreedily, selectAsKaskade]) {
+    best = fitter(best, search.judged(current.state, (await selector(problem, options)).views));
+  }
+  const history = [best.answered];
   for (let generation = 1; generation <= options.generations; generation++) {
-    if (current.answered.length === problem.goals.length) break;
-    const next = search.judge(search.transform(current.state, generation));
-    if (next.fitness >= current.fitness) current = next;
-    if (options.shareElements) {
-      const fused = search.fuseAndRefill(current);
-      if (fused.fitness >= current.fitness) current = fused;
-    }
-    history.push(current.answered);
+    if (best.answered.length === problem.goals.length) break;
+    current = fitter(current, search.judge(search.transform(current.state, generation)));
+    if (options.shareElements) current = fitter(current, search.fuseAndRefill(current));
+    best = fitter(best, current);
+    history.push(best.answered);
     options.onGeneration?.(generation, current.state);
     await nextTurn();
     if (options.shouldStop()) break;
   }
-  return { views: current.pick, history };
+  return { views: best.pick, history };
 };
+
+/** A worse state is skipped. An equal one is taken, so that the search can cross a plateau. */
+function fitter(known: Judged, next: Judged): Judged {
+  return next.fitness >= known.fitness ? next : known;
+}
 
 class Search {
   private readonly random: Random;
@@ -103,7 +112,7 @@ class Search {
     return this.judged([fused, ...others], [fused]);
   }
 
-  private judged(state: readonly Individual[], pick: readonly Individual[]): Judged {
+  judged(state: readonly Individual[], pick: readonly Individual[]): Judged {
     const answered = answeredGoals(this.problem, pick);
     return { state, pick, answered, fitness: valueOfGoals(this.problem, answered) };
   }

@@ -72,7 +72,7 @@ function proveWithin<View extends ViewHeader>(
   }
   const verdict = twoLevelSearch(needs, views, rule);
   if (verdict.kind === 'answerable') return verdict;
-  return { kind: 'unproven', explain: () => explainGap(verdict.need, verdict.demand, views, rule) };
+  return { kind: 'unproven', explain: () => explainGap(verdict, needs, views, rule) };
 }
 
 function refusal(kind: Refusal['kind'], span: Span, reason: string): Proof<never> {

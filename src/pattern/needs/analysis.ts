@@ -1,3 +1,4 @@
+import { filledBy } from '../../engine/step-kinds.js';
 import { allSteps } from '../../gremlin/children.js';
 import { QueryError, type Span } from '../../gremlin/source.js';
 import type { Operand, Query, Step, Traversal } from '../../gremlin/steps.js';
@@ -20,7 +21,7 @@ import {
   type Nest,
   type Place,
 } from './places.js';
-import { holdsFence, sideEffectOf } from './step-kinds.js';
+import { holdsFence } from './step-kinds.js';
 
 /** A slice that a query reads. */
 export interface Need extends Slice {
@@ -69,7 +70,7 @@ export class Analysis {
       : [];
     this.lost = nestOf([...elements, ...properties], true);
 
-    for (const name of steps.map(sideEffectOf)) if (name !== null) this.stores.set(name, nestOf([]));
+    for (const name of steps.map(filledBy)) if (name !== null) this.stores.set(name, nestOf([]));
     for (const { name, initial } of query.sideEffects)
       this.stores.set(name, nestOf([this.placeOf([initial])]));
     this.stores.set(SACK, nestOf([this.placeOf([query.sack?.initial ?? null])]));
@@ -102,6 +103,8 @@ export class Analysis {
    * narrows nothing, and nothing narrows it. Returns where its results are.
    */
   aside(traversal: Traversal, flow: Flow): Place {
+    // The rows may have grown since their step began, as before a loop's test or in `and()`.
+    if (holdsFence(traversal)) this.fence([flow]);
     const results = this.fence(this.through(traversal, [{ ...flow, pending: [] }]));
     return either(results.map(({ at, draft }) => frozen(at, draft)));
   }

@@ -1,3 +1,4 @@
+import { filledBy, isReducing } from '../../engine/step-kinds.js';
 import type { By, Step, StepOf } from '../../gremlin/steps.js';
 import type { Analysis, Rule } from './analysis.js';
 import { inspecting, mapping } from './branch-rules.js';
@@ -5,7 +6,6 @@ import { freshFlow, type Flow } from './flow.js';
 import { refusePropertyId } from './graph-rules.js';
 import { lookUp, modulate, modulateAll } from './modulators.js';
 import { frozen, nestOf, PLAIN, type Place } from './places.js';
-import { isReducing, sideEffectOf } from './step-kinds.js';
 
 type Gather<S extends Step> = (step: S, flow: Flow, analysis: Analysis) => Place;
 
@@ -15,7 +15,7 @@ type Gather<S extends Step> = (step: S, flow: Flow, analysis: Analysis) => Place
  */
 export function gathering<S extends Step>(gather: Gather<S>): Rule<S> {
   return (step, flows, analysis) => {
-    const into = sideEffectOf(step);
+    const into = filledBy(step);
     if (into !== null) {
       for (const flow of flows) analysis.store(into, gather(step, flow, analysis), flow);
       return [...flows];

@@ -1,3 +1,4 @@
+import { filledBy } from '../../engine/step-kinds.js';
 import { allSteps } from '../../gremlin/children.js';
 import { QueryError } from '../../gremlin/source.js';
 import type { MatchClause, StepOf } from '../../gremlin/steps.js';
@@ -5,7 +6,7 @@ import type { Analysis, Rule } from './analysis.js';
 import { joining, passing } from './branch-rules.js';
 import { labelled, movedTo, placesLabelled, type Flow } from './flow.js';
 import { either } from './places.js';
-import { endLabels, labelsSetIn, namesReadBy, sideEffectOf } from './step-kinds.js';
+import { endLabels, labelsSetIn, namesReadBy } from './step-kinds.js';
 
 type Match = StepOf<'match'>;
 type SimpleClause = MatchClause & { kind: 'bind' | 'filter' };
@@ -27,7 +28,7 @@ function innerLabels(clause: MatchClause): string[] {
  * rows, and the same reads of the rows that pass. What would depend on the order is refused.
  */
 export const match: Rule<Match> = (step, flows, analysis) => {
-  if (allSteps([step]).some((inner) => sideEffectOf(inner) !== null || inner.op === 'updateSack')) {
+  if (allSteps([step]).some((inner) => filledBy(inner) !== null || inner.op === 'updateSack')) {
     refuse(step, 'a side effect inside match() depends on the order of the clauses', 'move it after match()');
   }
   const starts = step.clauses.flatMap(startLabels);

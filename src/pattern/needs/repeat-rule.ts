@@ -1,9 +1,10 @@
+import { isReducing } from '../../engine/step-kinds.js';
 import { allSteps } from '../../gremlin/children.js';
 import type { StepOf, Traversal } from '../../gremlin/steps.js';
 import type { Analysis, Rule } from './analysis.js';
 import { anyRound } from './closure.js';
 import { frozenPath, movedTo, type Flow, type Stop } from './flow.js';
-import { isReducing, labelsSetIn } from './step-kinds.js';
+import { labelsSetIn } from './step-kinds.js';
 
 type Repeat = StepOf<'repeat'>;
 

@@ -1,3 +1,4 @@
+import { filledBy } from '../../engine/step-kinds.js';
 import { allSteps } from '../../gremlin/children.js';
 import type { Step, StepOf } from '../../gremlin/steps.js';
 import { SACK, type Rule } from './analysis.js';
@@ -11,7 +12,7 @@ import { match } from './match-rule.js';
 import { lookUp, modulate, modulateAll, modulateEach, needKey } from './modulators.js';
 import { isElement, nestOf, PLAIN, remembered, type Place } from './places.js';
 import { repeat } from './repeat-rule.js';
-import { labelsSetIn, namesReadBy, sideEffectOf } from './step-kinds.js';
+import { labelsSetIn, namesReadBy } from './step-kinds.js';
 
 const readsNothing: Rule = (_, flows) => [...flows];
 const toPlain: Rule = mapping(() => PLAIN);
@@ -32,7 +33,7 @@ const selectBy = mapping<StepOf<'selectBy'>>(({ key, pop, by, span }, flow, anal
   analysis.aside(key, flow);
   const { steps, sideEffects } = analysis.query;
   const stores = [
-    ...allSteps(steps).flatMap((step) => sideEffectOf(step) ?? []),
+    ...allSteps(steps).flatMap((step) => filledBy(step) ?? []),
     ...sideEffects.map(({ name }) => name),
   ];
   const found = nestOf([

@@ -1,52 +1,15 @@
+import { isBarrier } from '../../engine/step-kinds.js';
 import { allSteps } from '../../gremlin/children.js';
 import type { MatchClause, Step, Traversal } from '../../gremlin/steps.js';
 import { operandsOf } from './narrowing.js';
 
-/** It turns all its rows into one, and may make that one from none. */
-export function isReducing(step: Step): boolean {
-  switch (step.op) {
-    case 'count':
-    case 'sum':
-    case 'mean':
-    case 'min':
-    case 'max':
-      return step.scope === 'global';
-    case 'group':
-    case 'groupCount':
-    case 'tree':
-      return step.into === null;
-    default:
-      return step.op === 'fold' || step.op === 'cap';
-  }
-}
-
 /** What it does depends on rows that a later step may drop, or outlives them. */
 function isFence(step: Step): boolean {
-  switch (step.op) {
-    case 'range':
-    case 'tail':
-    case 'sample':
-    case 'dedup':
-    case 'order':
-      return step.scope === 'global';
-    case 'barrier':
-    case 'inject':
-    case 'coin':
-    case 'timeLimit':
-    case 'fail':
-      return true;
-    default:
-      return isReducing(step) || sideEffectOf(step) !== null;
-  }
+  return isBarrier(step) || ['inject', 'coin', 'timeLimit', 'fail'].includes(step.op);
 }
 
 export function holdsFence(traversal: Traversal): boolean {
   return allSteps(traversal).some(isFence);
-}
-
-/** The name of the side effect that a step fills. */
-export function sideEffectOf(step: Step): string | null {
-  return 'into' in step ? step.into : null;
 }
 
 /** The step labels that are set anywhere in a traversal. */

@@ -1,0 +1,66 @@
+import { openViews } from '../../src/index.js';
+import { VIEW_KINDS } from '../../src/report/report.js';
+import { SELECTORS } from '../../src/selection/selectors.js';
+import { scratchFolder } from '../formats/graphs.js';
+import { caseGraph, expectRows, loadCases } from '../support/cases.js';
+import { describeWith } from '../support/requirements.js';
+import { selectOn } from '../support/views.js';
+
+const scratch = scratchFolder();
+const folder = scratch('views');
+
+const SETTINGS = VIEW_KINDS.flatMap((viewKind) =>
+  Object.keys(SELECTORS).map((algorithm) => ({ viewKind, algorithm })),
+);
+
+describeWith(['shared'], 'the recorded answers, through views', () => {
+  describe.each(['answers-air-routes', 'answers-ldbc-snb-small'] as const)('%s', (file) => {
+    const cases = loadCases(file);
+    const check = async (settings) => {
+      const report = await selectOn(
+        await caseGraph(file),
+        cases.map(({ query }) => query),
+        folder,
+        settings,
+      );
+      const views = await openViews(folder);
+      for (const [position, recorded] of cases.entries()) {
+        expect(views.answers(recorded.query)).toBe(report.queries[position].status === 'answered');
+        if (views.answers(recorded.query)) expectRows(await views.query(recorded.query), recorded);
+      }
+      return report;
+    };
+
+    test.each(SETTINGS)('$viewKind views from $algorithm answer them all in 200 MB', async (settings) => {
+      expect((await check({ ...settings, bytes: 200e6 })).coverage).toBe(1);
+    });
+
+    test.each(VIEW_KINDS)('%s views that GGA has transformed answer some in 400 kB', async (viewKind) => {
+      const { coverage, usedBytes } = await check({ viewKind, bytes: 400e3, generations: 20 });
+      expect(usedBytes).toBeLessThanOrEqual(400e3);
+      expect(coverage).toBeGreaterThan(0);
+      expect(coverage).toBeLessThan(1);
+    });
+  });
+});
+
+describeWith(['shared'], 'the traps', () => {
+  test.each(loadCases('traps'))('$name', async (trap) => {
+    for (const settings of SETTINGS.filter(({ viewKind }) => viewKind === (trap.viewKind ?? viewKind))) {
+      await selectOn(await caseGraph('traps'), trap.workload, folder, { ...settings, objective: 'coverage' });
+      const views = await openViews(folder);
+      const verdict = views.answers(trap.query) ? 'answerable' : 'refused';
+      expect({ ...settings, verdict }).toEqual({
+        ...settings,
+        verdict: trap.verdict === 'either' ? verdict : trap.verdict,
+      });
+      if (verdict === 'answerable') expectRows(await views.query(trap.query), trap);
+    }
+  });
+
+  test("with budget to spare, the paper's example answers its sub-pattern under default settings", async () => {
+    const [example] = loadCases('traps');
+    await selectOn(await caseGraph('traps'), example.workload, folder);
+    expectRows(await (await openViews(folder)).query(example.query), example);
+  });
+});

@@ -1,0 +1,105 @@
+/** Each view is tight, and nothing is known of the schema. `expected` is "answerable" or the kind of gap. */
+export const CASES: [name: string, view: string, query: string, expected: string][] = [
+  ['a stricter bound', "V().has('n', gt(2))", "V().has('n', gt(4))", 'answerable'],
+  ['a strict bound loses its value', "V().has('n', gt(2))", "V().has('n', gte(2))", 'filter-not-implied'],
+  ['a range within a range', "V().has('n', between(1, 9))", "V().has('n', inside(2, 5))", 'answerable'],
+  [
+    'two conditions may meet two values',
+    "V().has('n', between(1, 9))",
+    "V().has('n', gt(2)).has('n', lt(5))",
+    'filter-not-implied',
+  ],
+  ['a negation passes text too', "V().has('n', gte(5))", "V().has('n', P.not(lt(5)))", 'filter-not-implied'],
+  [
+    'a float cannot tell these ints apart',
+    "V().has('n', lt(16777217))",
+    "V().has('n', lte(16777216))",
+    'filter-not-implied',
+  ],
+  ['0.1f is not 0.1d', "V().has('n', lte(0.1d))", "V().has('n', lte(0.1f))", 'filter-not-implied'],
+  ['a longer prefix', "V().has('s', startingWith('a'))", "V().has('s', startingWith('ab'))", 'answerable'],
+  ['one of the ids, however it is typed', "V(1, 2).out('p')", "V('2').out('p')", 'answerable'],
+  ['another id', "V(1, 2).out('p')", "V(3).out('p')", 'filter-not-implied'],
+  [
+    'a parameter holds for any value',
+    "V().has('s', name).out('p')",
+    "V().has('s', 'x').out('p')",
+    'answerable',
+  ],
+  [
+    'one value does not hold for a parameter',
+    "V().has('s', 'x').out('p')",
+    "V().has('s', name).out('p')",
+    'filter-not-implied',
+  ],
+  [
+    'values().is() is a filter',
+    "V().has('n', gt(1)).id()",
+    "V().where(values('n').is(gt(2))).id()",
+    'answerable',
+  ],
+  ['both covers out', "V(1).both('p')", "V(1).out('p')", 'answerable'],
+  ['out does not cover both', "V(1).out('p')", "V(1).both('p')", 'narrower-context'],
+  ['another edge label', "V(1).out('p')", "V(1).out('q')", 'missing-elements'],
+  ['a key that is not kept', "V(1).out('p').values('n')", "V(1).out('p').values('s')", 'missing-property'],
+  ['some keys are not all', "V(1).out('p').values('n')", "V(1).out('p')", 'missing-property'],
+  ['a later hop narrows a tight view', "V(1).out('p').out('q')", "V(1).out('p').id()", 'narrower-context'],
+  ['but not across a fence', "V(1).out('p').dedup().out('q')", "V(1).out('p').id()", 'answerable'],
+  ['nor what not() reads', "V(1).not(out('p')).out('q')", "V(1).out('p').count()", 'answerable'],
+  [
+    'a chain covers a cycle',
+    "V().out('p').out('p').id()",
+    "V().as('a').out('p').where(out('p').as('a')).id()",
+    'answerable',
+  ],
+  [
+    'a cycle does not cover a chain',
+    "V().as('a').out('p').where(out('p').as('a')).id()",
+    "V().out('p').out('p').id()",
+    'narrower-context',
+  ],
+  [
+    'a closure covers a chain',
+    "V(1).repeat(out('p')).emit()",
+    "V(1).out('p').out('p').out('p')",
+    'answerable',
+  ],
+  [
+    'and a narrower closure',
+    "V(1).repeat(both('p')).emit()",
+    "V(1).repeat(out('p').has('n', 1)).emit()",
+    'answerable',
+  ],
+  [
+    'a filter in the loop bounds the closure',
+    "V(1).repeat(out('p').has('n', 1)).emit()",
+    "V(1).out('p').out('p').has('n', 1)",
+    'filter-not-implied',
+  ],
+  [
+    'a test on loops() bounds the loop',
+    "V(1).repeat(out('p')).emit().times(2)",
+    "V(1).repeat(out('p')).until(loops().is(2))",
+    'answerable',
+  ],
+  [
+    "a side effect in a loop's test sees rows that a later hop drops",
+    "V(1).repeat(out('p')).until(aggregate('x').or().loops().is(1)).out('q').cap('x')",
+    "V(1).out('p').id()",
+    'answerable',
+  ],
+  [
+    'so does one in the second part of and()',
+    "V(1).and(out('p'), aggregate('x')).out('q').cap('x')",
+    "V(1).out('p').id()",
+    'answerable',
+  ],
+  ["a property's id is not kept", 'V()', "V().properties('n').id()", 'unsupported'],
+];
+
+/** True in fact, but not proven. Each costs a missed view, never a wrong row. */
+export const KNOWN_MISSES: [name: string, view: string, query: string][] = [
+  ['out and in together are both', "V(1).union(out('p'), __.in('p'))", "V(1).both('p')"],
+  ['two ranges that meet', "V().or(has('n', lt(5)), has('n', gte(5)))", "V().has('n', between(1, 9))"],
+  ['values() passes over elements without the key', "V().has('n').values('n')", "V().values('n')"],
+];

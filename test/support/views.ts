@@ -1,0 +1,42 @@
+import { searchSettings } from '../../src/advisor/decide.js';
+import { selectViews } from '../../src/advisor/selection-pipeline.js';
+import { CoverRule } from '../../src/containment/cover.js';
+import { EmbeddedDatabase } from '../../src/database/embedded.js';
+import { GraphmlLayout } from '../../src/formats/graphml/layout.js';
+import { schemaOf } from '../../src/graph/schema.js';
+import { parseQuery } from '../../src/gremlin/resolve.js';
+import { extendedHolding } from '../../src/pattern/genes.js';
+import { Matcher } from '../../src/pattern/matcher.js';
+import { needsOf } from '../../src/pattern/needs.js';
+import { readWorkload } from '../../src/workload/read.js';
+
+export const needsOfText = (text: string) => needsOf(parseQuery(text));
+
+/** The extended view of a plain pattern query, by default in the order in which it was written. */
+export function extendedViewOf(text: string, order?: number[]) {
+  const [{ context: pattern }] = needsOfText(text);
+  return { holdings: [extendedHolding({ pattern, order: order ?? [...pattern.edges.keys()] })] };
+}
+
+export function workbenchFor(graph, budgetBytes: number) {
+  const schema = schemaOf(graph);
+  const facts = { source: 'generated', asOf: null, budgetBytes, schema, refused: [] };
+  return {
+    bench: { matcher: new Matcher(graph), layout: new GraphmlLayout(graph), facts },
+    rule: new CoverRule(schema),
+  };
+}
+
+/** Runs the whole of `select` on a graph in memory. */
+export async function selectOn(graph, texts: string[], folder: string, { bytes = 1e9, ...settings } = {}) {
+  return selectViews({
+    workload: await readWorkload([{ name: 'workload', text: texts.join('\n') }]),
+    workloadNames: ['workload'],
+    openDatabase: async () => new EmbeddedDatabase(graph, 'generated'),
+    budget: { bytes },
+    folder,
+    strict: false,
+    settings: searchSettings(settings),
+    warnings: [],
+  });
+}
