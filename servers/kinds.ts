@@ -1,10 +1,11 @@
 import { InputError } from '../src/errors.js';
 import type { Graph } from '../src/graph/graph.js';
 import type { Ids } from '../src/graph/ids.js';
+import { startCassandra } from './cassandra.js';
 import { startPostgres } from './postgres.js';
 import { LOOPBACK } from './processes.js';
 
-export type ServerKind = 'tinkergraph' | 'sqlg' | 'janusgraph';
+export type ServerKind = 'tinkergraph' | 'sqlg' | 'janusgraph' | 'janusgraph-cassandra';
 
 export interface ServedGraph {
   readonly graph: Graph;
@@ -14,16 +15,20 @@ export interface ServedGraph {
   readonly forceIndex?: boolean;
 }
 
+type Properties = Record<string, string | number | boolean>;
+
 /** Where a server keeps its graphs. */
 export interface Storage {
   /** The properties file of the graph at this position. */
-  propertiesOf(served: ServedGraph, position: number): Record<string, string | number | boolean>;
+  propertiesOf(served: ServedGraph, position: number): Properties;
   stop?(): Promise<void>;
 }
 
 export interface KindOfServer {
   readonly mainClass: string;
   readonly ioRegistry: string;
+  /** The name of the file in `scripts/` that defines `load`. */
+  readonly loadScript: string;
   /** What differs from Gremlin Server's defaults. */
   readonly settings: Readonly<Record<string, unknown>>;
   keepsIds(graph: Graph): boolean;
@@ -33,10 +38,19 @@ export interface KindOfServer {
 export const TINKERGRAPH_CLASS = 'org.apache.tinkerpop.gremlin.tinkergraph.structure.TinkerGraph';
 const GREMLIN_SERVER = 'org.apache.tinkerpop.gremlin.server.GremlinServer';
 
+const JANUSGRAPH = {
+  mainClass: 'org.janusgraph.graphdb.server.JanusGraphServer',
+  ioRegistry: 'org.janusgraph.graphdb.tinkerpop.JanusGraphIoRegistry',
+  loadScript: 'janusgraph',
+  settings: { maxContentLength: 65536 },
+  keepsIds: hasJanusGraphIds,
+};
+
 export const KINDS: Readonly<Record<ServerKind, KindOfServer>> = {
   tinkergraph: {
     mainClass: GREMLIN_SERVER,
     ioRegistry: 'org.apache.tinkerpop.gremlin.tinkergraph.structure.TinkerIoRegistryV3',
+    loadScript: 'tinkergraph',
     settings: {},
     keepsIds: () => true,
     openStorage: async () => ({
@@ -50,28 +64,48 @@ export const KINDS: Readonly<Record<ServerKind, KindOfServer>> = {
   sqlg: {
     mainClass: GREMLIN_SERVER,
     ioRegistry: 'org.umlg.sqlg.structure.SqlgIoRegistryV3',
+    loadScript: 'sqlg',
     settings: {},
     keepsIds: () => false,
     openStorage: openPostgres,
   },
   janusgraph: {
-    mainClass: 'org.janusgraph.graphdb.server.JanusGraphServer',
-    ioRegistry: 'org.janusgraph.graphdb.tinkerpop.JanusGraphIoRegistry',
-    settings: { maxContentLength: 65536 },
-    keepsIds: hasJanusGraphIds,
+    ...JANUSGRAPH,
     openStorage: async () => ({
-      propertiesOf: ({ graph, forceIndex = false }) => ({
-        'gremlin.graph': 'org.janusgraph.core.JanusGraphFactory',
+      propertiesOf: (served) => ({
+        ...janusGraphProperties(served),
         'storage.backend': 'inmemory',
-        'ids.block-size': 1_000_000,
         'ids.authority.wait-time': 1,
-        'graph.set-vertex-id': hasJanusGraphIds(graph),
-        'graph.allow-custom-vid-types': hasJanusGraphIds(graph),
-        'query.force-index': forceIndex,
       }),
     }),
   },
+  'janusgraph-cassandra': { ...JANUSGRAPH, openStorage: openCassandra },
 };
+
+function janusGraphProperties({ graph, forceIndex = false }: ServedGraph): Properties {
+  return {
+    'gremlin.graph': 'org.janusgraph.core.JanusGraphFactory',
+    'ids.block-size': 1_000_000,
+    'graph.set-vertex-id': hasJanusGraphIds(graph),
+    'graph.allow-custom-vid-types': hasJanusGraphIds(graph),
+    'query.force-index': forceIndex,
+  };
+}
+
+async function openCassandra(): Promise<Storage> {
+  const { port, stop } = await startCassandra();
+  return {
+    propertiesOf: (served, position) => ({
+      ...janusGraphProperties(served),
+      'storage.backend': 'cql',
+      'storage.hostname': LOOPBACK,
+      'storage.port': port,
+      'storage.cql.keyspace': `graph${position}`,
+      'storage.cql.request-timeout': 60_000,
+    }),
+    stop,
+  };
+}
 
 function idManagerFor({ type }: Ids): string {
   return type === 'long' ? 'LONG' : type === 'int' ? 'INTEGER' : 'ANY';

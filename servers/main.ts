@@ -26,7 +26,7 @@ function credentialsFromEnvironment(): { user: string; password: string } {
 
 async function serve(kind: ServerKind, source: string | undefined, flags: Flags): Promise<void> {
   const { port, index: indexes, forceIndex, auth, tls } = flags;
-  if (forceIndex && kind !== 'janusgraph') {
+  if (forceIndex && !kind.startsWith('janusgraph')) {
     throw new InputError('only JanusGraph has --force-index', 'leave it out');
   }
   const credentials = auth ? credentialsFromEnvironment() : undefined;
@@ -34,9 +34,6 @@ async function serve(kind: ServerKind, source: string | undefined, flags: Flags)
     source === undefined ? { graph: new GraphBuilder().build(), warnings: [] } : await loadGraph(source);
   for (const warning of warnings) console.error(`warning: ${warning}`);
 
-  const signalled = new Promise<true>((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => resolve(true));
-  });
   const graphs = { g: { graph, indexes, forceIndex } };
   const server = await startServer(kind, { graphs, port, credentials, tls, onProgress: console.error });
   console.log(
@@ -44,6 +41,9 @@ async function serve(kind: ServerKind, source: string | undefined, flags: Flags)
   );
   if (server.caFile !== undefined) console.log(`its CA is ${server.caFile}`);
   console.error('press Ctrl+C to stop it');
+  const signalled = new Promise<true>((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => resolve(true));
+  });
   if ((await Promise.race([signalled, server.ended])) !== true) {
     console.error(`${server.log().slice(-2000)}\nerror: the server ended by itself`);
     process.exitCode = 3;

@@ -1,17 +1,13 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DatabaseError } from '../src/errors.js';
-import { freePort, hasEnded, logOf, LOOPBACK, runProgram, waitUntil } from './processes.js';
+import { freePort, LOOPBACK, runProgram, supervise } from './processes.js';
 
 const DEBIAN_VERSIONS = '/usr/lib/postgresql';
 const REMEDY = 'install PostgreSQL with servers/install.sh, or put its programs on the PATH';
-
-/** The shell outlives a parent that is killed, sees its pipe close, and cleans up. */
-const SUPERVISOR = 'trap "" INT; folder=$1; shift; "$@" & read -r _; kill -QUIT $!; wait; rm -rf "$folder"';
 
 export interface Postgres {
   readonly port: number;
@@ -57,23 +53,17 @@ export async function startPostgres(databases: readonly string[]): Promise<Postg
     'max_locks_per_transaction=512',
   ];
   const command = [program('postgres'), '-D', 'data', '-h', LOOPBACK, '-p', String(port)];
-  const args = [
-    '-c',
-    SUPERVISOR,
-    'sh',
+  const cluster = supervise(
     folder,
-    ...command,
-    ...settings.flatMap((setting) => ['-c', setting]),
-  ];
-  const child = spawn('sh', args, options);
-  const log = logOf(child);
-  const stop = async (): Promise<void> => {
-    child.stdin.end();
-    if (!hasEnded(child)) await once(child, 'exit');
-  };
+    [...command, ...settings.flatMap((setting) => ['-c', setting])],
+    'QUIT',
+    account ?? {},
+  );
+  const { stop } = cluster;
   try {
-    await waitUntil(child, () => /ready to accept connections|FATAL/.test(log()));
-    if (log().includes('FATAL')) throw new DatabaseError(`PostgreSQL did not start:\n${log()}`, REMEDY);
+    if (!(await cluster.starts(/ready to accept connections/, /FATAL/))) {
+      throw new DatabaseError(`PostgreSQL did not start:\n${cluster.log()}`, REMEDY);
+    }
     for (const database of databases) {
       const address = ['-h', LOOPBACK, '-p', String(port), '-U', user];
       const env = { ...process.env, PGPASSWORD: password };

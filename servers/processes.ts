@@ -1,4 +1,4 @@
-import { execFile, type ChildProcess, type ExecFileOptions } from 'node:child_process';
+import { execFile, spawn, type ExecFileOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -36,24 +36,56 @@ export async function freePort(port = 0): Promise<number> {
   return taken;
 }
 
-export function hasEnded(child: ChildProcess): boolean {
-  return child.exitCode !== null || child.signalCode !== null;
+export interface Background {
+  /** Settles when the program has ended, for whatever reason. */
+  readonly ended: Promise<unknown>;
+  /** The end of what it has printed. */
+  log(): string;
+  /** Waits until it prints that it is ready. False if it first prints that it failed, or ends. */
+  starts(ready: RegExp, failed: RegExp): Promise<boolean>;
+  /** Ends it, and removes its folder. */
+  stop(): Promise<void>;
 }
 
-/** False if the child ended first. */
-export async function waitUntil(child: ChildProcess, ready: () => boolean): Promise<boolean> {
-  while (!ready()) {
-    if (hasEnded(child)) return false;
-    await sleep(50);
-  }
-  return true;
-}
+/** The shell sees its input close even if this process is killed, so nothing is ever left behind. */
+const SUPERVISOR = `
+  folder=$1; signal=$2; shift 2
+  exec 3<&0
+  "$@" & program=$!
+  { read -r _ <&3; kill -s "$signal" $program; } >/dev/null 2>&1 & watcher=$!
+  wait $program
+  kill $watcher 2>/dev/null
+  rm -rf "$folder"`;
 
-/** Collects the end of what a child prints. */
-export function logOf(child: ChildProcess): () => string {
+/** Runs a program in a folder of its own, until `stop` sends it the signal. */
+export function supervise(
+  folder: string,
+  command: readonly string[],
+  signal: 'KILL' | 'QUIT',
+  account: { readonly uid?: number; readonly gid?: number } = {},
+): Background {
+  const child = spawn('sh', ['-c', SUPERVISOR, 'sh', folder, signal, ...command], {
+    ...account,
+    cwd: folder,
+    detached: true,
+  });
+  const ended = once(child, 'close');
+  let running = true;
+  child.on('close', () => (running = false));
   let log = '';
   for (const stream of [child.stdout, child.stderr]) {
-    stream?.on('data', (chunk: Buffer) => (log = (log + chunk.toString()).slice(-100_000)));
+    stream.on('data', (chunk: Buffer) => (log = (log + chunk.toString()).slice(-100_000)));
   }
-  return () => log;
+  return {
+    ended,
+    log: () => log,
+    starts: async (ready, failed) => {
+      while (running && !ready.test(log) && !failed.test(log)) await sleep(50);
+      return running && ready.test(log);
+    },
+    stop: async () => {
+      child.stdin.destroy();
+      await ended;
+    },
+  };
 }

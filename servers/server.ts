@@ -1,5 +1,3 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,7 +8,7 @@ import { ValueMap } from '../src/gremlin/collections.js';
 import type { Value } from '../src/gremlin/values.js';
 import { classPathOf } from './class-path.js';
 import { KINDS, TINKERGRAPH_CLASS, type ServedGraph, type ServerKind, type Storage } from './kinds.js';
-import { freePort, hasEnded, logOf, LOOPBACK, runProgram, waitUntil } from './processes.js';
+import { freePort, LOOPBACK, runProgram, supervise, type Background } from './processes.js';
 import { writeRows } from './rows.js';
 import { makeCertificates } from './tls.js';
 
@@ -26,16 +24,11 @@ export interface ServerOptions {
   readonly onProgress?: (text: string) => void;
 }
 
-export interface RunningServer {
+/** `stop` kills the server, and whatever database stands behind it. */
+export interface RunningServer extends Omit<Background, 'starts'> {
   readonly url: string;
   readonly port: number;
   readonly caFile: string | undefined;
-  /** Settles when the Java process has ended, for whatever reason. */
-  readonly ended: Promise<unknown>;
-  /** The end of the server's log. */
-  log(): string;
-  /** Kills the server, and removes its files and its PostgreSQL cluster. */
-  stop(): Promise<void>;
 }
 
 const PACKAGE = 'org.apache.tinkerpop.gremlin';
@@ -72,22 +65,16 @@ async function launch(
   classPath: string,
   folder: string,
   { shortLived }: ServerOptions,
-): Promise<Pick<RunningServer, 'ended' | 'log' | 'stop'>> {
+): Promise<Background> {
   const flags = shortLived ? ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'] : ['-XX:+UseParallelGC'];
   const args = [...flags, '-Xms512m', '-cp', classPath, KINDS[kind].mainClass, 'server.yaml'];
-  const child = spawn('java', args, { cwd: folder });
-  const log = logOf(child);
-  const ended = once(child, 'exit');
-  const stop = async (): Promise<void> => {
-    if (!hasEnded(child)) child.kill('SIGKILL');
-    await ended;
-  };
+  const java = supervise(folder, ['java', ...args], 'KILL');
   // A server whose init script fails logs that and starts all the same; one that cannot bind stays alive.
-  await waitUntil(child, () => /Channel started at port|Gremlin Server Error|unable to start/.test(log()));
-  if (log().includes('Channel started at port') && existsSync(join(folder, 'loaded')))
-    return { ended, log, stop };
-  await stop();
-  const lines = log()
+  const listens = await java.starts(/Channel started at port/, /Gremlin Server Error|unable to start/);
+  if (listens && existsSync(join(folder, 'loaded'))) return java;
+  await java.stop();
+  const lines = java
+    .log()
     .split('\n')
     .filter((line) => !/^\s+(at |\.\.\. )| INFO /.test(line));
   throw new DatabaseError(`${kind} did not start:\n${lines.slice(-20).join('\n')}`, 'see its log above');
@@ -133,7 +120,7 @@ function settingsOf(
   { credentials }: ServerOptions,
   folder: string,
 ): Record<string, unknown> {
-  const scripts = [kind, 'init'].map((name) =>
+  const scripts = [KINDS[kind].loadScript, 'init'].map((name) =>
     readFileSync(new URL(`scripts/${name}.groovy`, import.meta.url)),
   );
   writeFileSync(join(folder, 'init.groovy'), scripts.join('\n'));

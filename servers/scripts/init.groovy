@@ -26,7 +26,5 @@ if (plan.user != null) {
   users.close()
 }
 
-// The process that started this one holds the pipe, so the server cannot outlive it.
-Thread.startDaemon { System.in.readAllBytes(); Runtime.runtime.halt(0) }
 new File('loaded').createNewFile()
 globals

@@ -18,6 +18,8 @@ export interface Dialect {
   readonly sendsProperties: boolean;
   /** A look-up by id or in an index misses a value that is equal but of another type. */
   readonly strictLookUps: boolean;
+  /** A `limit` reaches the database only in a traversal of one table; otherwise whole tables are read. */
+  readonly limitsOneTable: boolean;
   /** `A::B` is two labels, and `hasLabel('A')` passes it. */
   readonly joinsLabels: boolean;
 }
@@ -30,13 +32,14 @@ const GREMLIN_SERVER: Dialect = {
   profileStep: { name: 'profile', totalKey: 'dur' },
   sendsProperties: false,
   strictLookUps: false,
+  limitsOneTable: false,
   joinsLabels: false,
 };
 
 export const DIALECTS: Readonly<Record<DialectName, Dialect>> = {
   generic: GREMLIN_SERVER,
   tinkergraph: { ...GREMLIN_SERVER, title: 'TinkerGraph on Gremlin Server', strictLookUps: true },
-  sqlg: { ...GREMLIN_SERVER, title: 'Sqlg' },
+  sqlg: { ...GREMLIN_SERVER, title: 'Sqlg', limitsOneTable: true },
   janusgraph: { ...GREMLIN_SERVER, title: 'JanusGraph' },
   neptune: { ...GREMLIN_SERVER, title: 'Neptune', language: 'gremlin-lang', joinsLabels: true },
   cosmos: {

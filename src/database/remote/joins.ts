@@ -1,18 +1,14 @@
 import type { Schema } from '../../graph/schema.js';
-import { ANYTHING } from '../../pattern/pattern.js';
-import { lookUp } from './reads.js';
 import { asLabel, asMap } from './rows.js';
 import { fixedScript, ScriptWriter } from './script.js';
 import type { Session } from './session.js';
 
-const LABELS_OF_ENDS =
-  ".project('e', 'o', 'i').by(T.label).by(__.outV().label()).by(__.inV().label()).dedup()";
-
 /** Scans the edges of these labels, on the server, for the pairs of vertex labels that they join. */
 export async function readJoins(session: Session, labels: readonly string[]): Promise<Schema['joins']> {
   const joins = new Map(labels.map((label) => [label, [] as (readonly [string, string])[]]));
-  const edges = lookUp(new ScriptWriter(), 'edge', { ...ANYTHING, labels });
-  for (const row of await session.read(fixedScript(edges + LABELS_OF_ENDS))) {
+  // Sqlg makes joins of this form, but would run a query for each edge in `by(outV().label())`.
+  const edges = `g.V().as('o').outE(${new ScriptWriter().names(labels)}).as('e').inV().as('i')`;
+  for (const row of await session.read(fixedScript(`${edges}.select('e', 'o', 'i').by(T.label).dedup()`))) {
     const [label, source, target] = ['e', 'o', 'i'].map((key) => asLabel(asMap(row).get(key)));
     if (session.dialect.joinsLabels && `${source} ${target}`.includes('::')) joins.delete(label);
     joins.get(label)?.push([source, target]);

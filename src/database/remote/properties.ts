@@ -1,4 +1,4 @@
-import type { ElementKind } from '../../graph/element-table.js';
+import { ELEMENT_KINDS, type ElementKind } from '../../graph/element-table.js';
 import { idText, Path, isList, type Property, type Value } from '../../gremlin/values.js';
 import { ValueMap, ValueSet } from '../../gremlin/collections.js';
 import type { Keys } from '../../pattern/pattern.js';
@@ -60,7 +60,7 @@ export async function completeElements(session: Session, rows: readonly Value[])
     // The members of a bulk set are one object.
     if (copies.at(-1) !== element) copies.push(element);
   });
-  for (const kind of ['vertex', 'edge'] as const) {
+  for (const kind of ELEMENT_KINDS) {
     const elements = [...bare[kind].values()].map((copies) => ({ id: copies[0].id, copies }));
     await readProperties(session, kind, elements, { keys: 'all', except: [] }, ({ copies }, properties) => {
       const byKey = properties.toSorted((a, b) => Number(a.key > b.key) - Number(a.key < b.key));

@@ -1,12 +1,10 @@
-import type { ElementKind } from '../../graph/element-table.js';
+import { ELEMENT_KINDS, type ElementKind } from '../../graph/element-table.js';
 import { allSteps } from '../../gremlin/children.js';
 import type { Query, Step } from '../../gremlin/steps.js';
 import type { Constraint } from '../../pattern/pattern.js';
+import { countUpTo } from './census.js';
 import { Refusal } from './faults.js';
 import { includesAll } from './pushdown.js';
-import { sourceStep } from './reads.js';
-import { asCount } from './rows.js';
-import { fixedScript } from './script.js';
 import type { Session } from './session.js';
 import { isEquality } from './starts.js';
 
@@ -44,13 +42,17 @@ export class ScanGuard {
 
   /** Each count stops just past the bound. A graph that cannot be counted so far is large. */
   private async isSmall(): Promise<boolean> {
-    const { largeAbove } = this.session.settings;
+    const { session } = this;
+    const { largeAbove } = session.settings;
     try {
-      for (const kind of ['vertex', 'edge'] as const) {
-        const [count] = await this.session.read(
-          fixedScript(`${sourceStep(kind)}().limit(${largeAbove + 1}).count()`),
+      for (const kind of ELEMENT_KINDS) {
+        const count = await countUpTo(
+          (script) => session.read(script),
+          session.dialect,
+          kind,
+          largeAbove + 1,
         );
-        if (asCount(count) > largeAbove) return false;
+        if (count > largeAbove) return false;
       }
       return true;
     } catch (error) {

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseError } from '../../errors.js';
 import { stringifyJson } from '../../formats/graphson/json.js';
 import { idText, type Value } from '../../gremlin/values.js';
+import { countUpTo } from './census.js';
 import { Connection } from './connection.js';
 import { dialectOfPlan, DIALECTS, type Dialect } from './dialects.js';
 import type { Endpoint } from './endpoint.js';
@@ -23,8 +24,6 @@ const MIN_READ_TIMEOUT_MS = 3000;
 
 /** Older servers, JanusGraph and Cosmos DB take no more, and may say so only by hanging up. */
 const USUAL_REQUEST_LIMIT = 65_000;
-
-const ANY_VERTEX = fixedScript('g.V().limit(1).id()');
 
 /** A pool of connections to one server. It retries what may pass, and tells a bad request from a bad server. */
 export class Session {
@@ -60,8 +59,10 @@ export class Session {
 
   /** Null where scans are forbidden. A server that fails even this read is taken to be broken. */
   async hasVertices(): Promise<boolean | null> {
+    const ask = (script: Script): Promise<Value[]> =>
+      this.withRetries({ ...script, timeoutMs: this.readTimeoutMs });
     try {
-      return (await this.withRetries({ ...ANY_VERTEX, timeoutMs: this.readTimeoutMs })).length > 0;
+      return (await countUpTo(ask, this.dialect, 'vertex', 1)) > 0;
     } catch (error) {
       if (forbidsScans(error)) return null;
       if (!(error instanceof Refusal)) throw error;
