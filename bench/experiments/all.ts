@@ -1,0 +1,23 @@
+import type { Lab } from '../lab.js';
+import { measureLoad, measureVerify } from './files.js';
+import { measureQueries } from './queries.js';
+import { measureScaling } from './scaling.js';
+import { measureGenerated, measureSelectors } from './selectors.js';
+import { measureServers } from './servers.js';
+import { measureSqlg } from './sqlg.js';
+
+/** Each stands alone, and gives plain JSON. */
+export const EXPERIMENTS = {
+  selectors: measureSelectors,
+  generated: measureGenerated,
+  queries: measureQueries,
+  sqlg: measureSqlg,
+  load: measureLoad,
+  scaling: measureScaling,
+  verify: measureVerify,
+  servers: measureServers,
+} satisfies Record<string, (lab: Lab) => Promise<unknown>>;
+
+export type ExperimentName = keyof typeof EXPERIMENTS;
+
+export const EXPERIMENT_NAMES = Object.keys(EXPERIMENTS) as ExperimentName[];

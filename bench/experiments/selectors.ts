@@ -1,0 +1,151 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { SEARCH_DEFAULTS } from '../../src/advisor/decide.js';
+import type { Market } from '../../src/advisor/market.js';
+import type { Graph } from '../../src/graph/graph.js';
+import { answeredGoals, goalsOfEachView } from '../../src/selection/benefit.js';
+import { uncontainedViews } from '../../src/selection/kaskade.js';
+import type { Individual, SearchOptions } from '../../src/selection/problem.js';
+import { SELECTORS, type Algorithm } from '../../src/selection/selectors.js';
+import { datasetsAt, graphOf, sample, SAMPLES, type Dataset } from '../data/dataset.js';
+import { generateWorkload } from '../data/generate-workload.js';
+import { extendedMarket, selectByDefault, totalBytes } from '../gview/selecting.js';
+import { inTurn, newFolder, type Lab } from '../lab.js';
+import { sum } from '../measure/statistics.js';
+import { timedAsync } from '../measure/stopwatch.js';
+
+/** The budgets are S over each of these. */
+export const DIVISORS = [6, 4, 2];
+
+/** The paper compares GGA after one pass in which every view is split and fused. */
+const CONTENDERS = {
+  dps: { algorithm: 'dps' },
+  greedy: { algorithm: 'greedy' },
+  kaskade: { algorithm: 'kaskade' },
+  onePass: { algorithm: 'gga', generations: 1, fission: 1, fusion: 1 },
+  gga: { algorithm: 'gga' },
+} as const satisfies Record<string, Partial<SearchOptions> & { algorithm: Algorithm }>;
+
+export type Contender = keyof typeof CONTENDERS;
+
+/** Benefit and coverage are shares of what answering every query would give. */
+export interface Pick {
+  readonly benefit: number;
+  readonly coverage: number;
+  readonly ms: number;
+  /** The benefit before the first generation, and after each. */
+  readonly convergence: readonly number[];
+}
+
+export interface BudgetResult {
+  readonly divisor: number;
+  /** With the size of the views that the selector last chose among. */
+  readonly extended: Readonly<Record<Contender, Pick & { readonly candidateBytes: number }>>;
+  readonly byDefault: Pick & { readonly optimality: number; readonly fullCoverageBytes: number | null };
+}
+
+export interface SelectorsResult {
+  readonly dataset: string;
+  readonly totalBytes: number;
+  /** Building, profiling and measuring the extended candidates, which all selectors share. */
+  readonly candidatesMs: number;
+  readonly budgets: readonly BudgetResult[];
+}
+
+/** The selectors on the same extended candidates, and then `select` with its default settings. */
+export function measureSelectors(lab: Lab): Promise<SelectorsResult[]> {
+  return inTurn(datasetsAt(lab.size.scale), async (dataset) =>
+    compareSelectors(dataset, await graphOf(dataset), lab),
+  );
+}
+
+/** The same, with generated workloads, where there is far more to choose among. */
+export function measureGenerated(lab: Lab): Promise<SelectorsResult[]> {
+  const { generatedScale, generatedQueries } = lab.size;
+  return inTurn(SAMPLES, async (name) => {
+    const dataset = sample(name, generatedScale);
+    const graph = await graphOf(dataset);
+    const workload = writeGenerated(graph, generatedQueries, lab);
+    return compareSelectors(
+      { ...dataset, name: `${name}, ${generatedQueries} queries`, workload },
+      graph,
+      lab,
+    );
+  });
+}
+
+const WORKLOAD_SEED = 1;
+
+export function writeGenerated(graph: Graph, count: number, lab: Lab): string {
+  const file = join(newFolder(lab), 'generated.gremlin');
+  writeFileSync(file, generateWorkload(graph, count, WORKLOAD_SEED));
+  return file;
+}
+
+export async function compareSelectors(dataset: Dataset, graph: Graph, lab: Lab): Promise<SelectorsResult> {
+  const { result: market, ms: candidatesMs } = await timedAsync(() => extendedMarket(dataset, graph));
+  const budgets = await inTurn(DIVISORS, async (divisor): Promise<BudgetResult> => {
+    lab.log(`${dataset.name}: S/${divisor}`);
+    const budgetBytes = Math.floor(totalBytes(market) / divisor);
+    const picks = await inTurn(Object.keys(CONTENDERS) as Contender[], async (contender) => [
+      contender,
+      await pickWith(contender, market, budgetBytes),
+    ]);
+    const { result: report, ms } = await timedAsync(() =>
+      selectByDefault(dataset, graph, budgetBytes, newFolder(lab)),
+    );
+    const wholeBenefit = market.total([...market.lots.keys()], 'benefit');
+    const byDefault = {
+      benefit: report.benefit / wholeBenefit,
+      coverage: report.coverage,
+      ms,
+      convergence: report.convergence.map((benefit) => benefit / wholeBenefit),
+      optimality: report.optimality,
+      fullCoverageBytes: report.curve.find(({ coverage }) => coverage === 1)?.budgetBytes ?? null,
+    };
+    return { divisor, extended: Object.fromEntries(picks), byDefault };
+  });
+  return { dataset: dataset.name, totalBytes: totalBytes(market), candidatesMs, budgets };
+}
+
+async function pickWith(
+  contender: Contender,
+  market: Market,
+  budgetBytes: number,
+): Promise<BudgetResult['extended'][Contender]> {
+  const problem = { ...market.problem, budgetBytes };
+  const { algorithm, ...settings } = CONTENDERS[contender];
+  let candidates =
+    algorithm === 'greedy' || algorithm === 'kaskade' ? uncontained(market) : everyView(market);
+  const { result: selection, ms } = await timedAsync(() =>
+    SELECTORS[algorithm](problem, {
+      ...SEARCH_DEFAULTS,
+      ...settings,
+      shareElements: false,
+      shouldStop: () => false,
+      onGeneration: (_, state) => (candidates = state),
+    }),
+  );
+  const bytesOf = (views: readonly Individual[]): number =>
+    sum(views.map((view) => problem.sizes.bytesOf(view)));
+  if (bytesOf(selection.views) > budgetBytes) throw new Error(`${contender} went over its budget`);
+  const share = (goals: readonly number[], key: 'benefit' | 'weight'): number =>
+    market.total(goals, key) / market.total([...market.lots.keys()], key);
+  const answered = answeredGoals(problem, selection.views);
+  return {
+    benefit: share(answered, 'benefit'),
+    coverage: share(answered, 'weight'),
+    ms,
+    convergence: selection.history.map((goals) => share(goals, 'benefit')),
+    candidateBytes: bytesOf(candidates),
+  };
+}
+
+function everyView({ problem }: Market): readonly Individual[] {
+  return problem.goals.map(({ candidate }) => candidate);
+}
+
+function uncontained(market: Market): readonly Individual[] {
+  const views = everyView(market);
+  return uncontainedViews(goalsOfEachView(market.problem, views)).map((view) => views[view]);
+}

@@ -1,0 +1,166 @@
+import { formatRatio } from '../../src/report/units.js';
+import { REAL_DATA, SAMPLES } from '../data/dataset.js';
+import type { Side } from '../experiments/queries.js';
+import type { SelectorsResult } from '../experiments/selectors.js';
+import type { Results } from '../results.js';
+import { formatOptimality, RIVALS } from './selector-tables.js';
+import { formatMargin, formatPercent, meanMs, table } from './tables.js';
+
+/** One figure, and the dataset or case that it is of. */
+type Figure = readonly [name: string, value: number];
+
+export interface Target {
+  readonly measure: string;
+  readonly limit: { readonly least: number } | { readonly most: number };
+  readonly format: (value: number) => string;
+  readonly paper?: string;
+  /** Undefined if the experiment has not been run. */
+  figures(results: Results): readonly Figure[] | undefined;
+}
+
+function selections({ selectors, generated }: Results): SelectorsResult[] | undefined {
+  return selectors && generated && [...selectors.result, ...generated.result];
+}
+
+function speedups(slower: Side, faster: Side): Target['figures'] {
+  return ({ queries }) =>
+    queries?.result.map((each) => [
+      each.dataset,
+      meanMs(each.queries, slower) / meanMs(each.queries, faster),
+    ]);
+}
+
+export const TARGETS: readonly Target[] = [
+  {
+    measure: 'Coverage at S/6, default settings',
+    limit: { least: 1 },
+    format: formatPercent,
+    paper: '100% at S/2',
+    figures: ({ selectors }) =>
+      selectors?.result
+        .filter(({ dataset }) => [...SAMPLES, REAL_DATA[0].name].includes(dataset))
+        .map(({ dataset, budgets }) => [dataset, budgets[0].byDefault.coverage]),
+  },
+  {
+    measure: "GGA's benefit over the best rival's on the same candidates, in its worst case",
+    limit: { least: 1 },
+    format: (ratio) => formatMargin(ratio, 1),
+    paper: '+9% to +150% at S/2',
+    figures: (results) => {
+      const ratios = selections(results)?.flatMap(({ budgets }) =>
+        budgets.flatMap(({ extended }) =>
+          RIVALS.filter((rival) => extended[rival].benefit > 0).map(
+            (rival) => extended.gga.benefit / extended[rival].benefit,
+          ),
+        ),
+      );
+      return ratios && [['', Math.min(...ratios)]];
+    },
+  },
+  {
+    measure: '`optimality`, the lowest of any workload and budget',
+    limit: { least: 0.98 },
+    format: formatOptimality,
+    figures: (results) => {
+      const all = selections(results)?.flatMap(({ budgets }) =>
+        budgets.map(({ byDefault }) => byDefault.optimality),
+      );
+      return all && [['', Math.min(...all)]];
+    },
+  },
+  {
+    measure: 'A query on its own tight view: speed-up over TinkerGraph on the same view',
+    limit: { least: 5 },
+    format: formatRatio,
+    figures: speedups('jvm.tight', 'gview.tight'),
+  },
+  {
+    measure: 'The same, on its extended view',
+    limit: { least: 5 },
+    format: formatRatio,
+    figures: speedups('jvm.extended', 'gview.extended'),
+  },
+  {
+    measure: 'A query on the folder: speed-up over TinkerGraph on the whole graph',
+    limit: { least: 20 },
+    format: formatRatio,
+    figures: speedups('jvm.graph', 'gview.folder'),
+  },
+  {
+    measure: 'The same, over Sqlg',
+    limit: { least: 100 },
+    format: formatRatio,
+    figures: ({ sqlg }) =>
+      sqlg?.result.map(({ dataset, queries }) => [
+        dataset,
+        meanMs(queries, 'sqlg') / meanMs(queries, 'folder'),
+      ]),
+  },
+  {
+    measure: 'Loading the large GraphML file: speed-up over TinkerGraph',
+    limit: { least: 2 },
+    format: formatRatio,
+    figures: ({ load }) => load && [['', load.result.tinkerGraph.ms / load.result.gview.ms]],
+  },
+  {
+    measure: "The same: peak memory, as a share of TinkerGraph's",
+    limit: { most: 0.25 },
+    format: formatPercent,
+    figures: ({ load }) => load && [['', load.result.gview.peakBytes / load.result.tinkerGraph.peakBytes]],
+  },
+  {
+    measure: '`select` from a file: time over that of the load alone',
+    limit: { most: 3 },
+    format: formatRatio,
+    paper: '221 to 368 s, from Sqlg',
+    figures: ({ scaling }) =>
+      scaling?.result.map(({ dataset, graphMs, loadMs }) => [dataset, graphMs.large / loadMs]),
+  },
+  {
+    measure: '`select` on ten times the graph: growth in time',
+    limit: { most: 12 },
+    format: formatRatio,
+    figures: ({ scaling }) =>
+      scaling?.result.map(({ dataset, graphMs }) => [dataset, graphMs.large / graphMs.small]),
+  },
+  {
+    measure: '`select` on ten times the queries: growth in time',
+    limit: { most: 20 },
+    format: formatRatio,
+    figures: ({ scaling }) =>
+      scaling?.result.map(({ dataset, queriesMs }) => [dataset, queriesMs.large / queriesMs.small]),
+  },
+  {
+    measure: '`verify` on the large view: time over that on a tiny one',
+    limit: { most: 1.5 },
+    format: formatRatio,
+    figures: ({ verify }) => verify && [['', verify.result.large.ms / verify.result.tiny.ms]],
+  },
+];
+
+/** A target is met only if every one of its figures meets it. */
+export function verdictOf({ limit }: Pick<Target, 'limit'>, figures: readonly Figure[] | undefined): string {
+  if (figures === undefined || figures.length === 0) return 'not measured';
+  const missed = figures.filter(
+    ([, value]) => !('least' in limit ? value >= limit.least : value <= limit.most),
+  );
+  if (missed.length === 0) return 'met';
+  return missed.length === figures.length
+    ? '**missed**'
+    : `**missed** on ${missed.map(([name]) => name).join(', ')}`;
+}
+
+export function targetsTable(results: Results): string {
+  const rows = TARGETS.map((target) => {
+    const { measure, limit, format, paper = '' } = target;
+    const figures = target.figures(results);
+    return [
+      measure,
+      'least' in limit ? `≥ ${format(limit.least)}` : `≤ ${format(limit.most)}`,
+      (figures ?? []).map(([name, value]) => `${name} ${format(value)}`.trim()).join(', '),
+      verdictOf(target, figures),
+      paper,
+    ];
+  });
+  return table(['Measure', 'Target', 'Result', 'Verdict', 'The paper'], rows);
+}

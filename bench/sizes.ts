@@ -1,0 +1,46 @@
+import type { TimingPlan } from './measure/stopwatch.js';
+
+/** How large a run is. */
+export interface RunSize {
+  /** Of the samples. */
+  readonly scale: number;
+  /** Of the samples that generated workloads run on. */
+  readonly generatedScale: number;
+  /** The queries of the smaller generated workload. The larger has ten times as many. */
+  readonly generatedQueries: number;
+  /** Of each sample that is loaded into Sqlg. */
+  readonly sqlgScales: Readonly<Record<string, number>>;
+  /** Of the social sample behind a Gremlin Server, for `select` and for `serve`. */
+  readonly serverScale: number;
+  /** The size of the large GraphML file. */
+  readonly fileBytes: number;
+  /** How often a whole process is timed, for a median. */
+  readonly repeats: number;
+  /** How long a JVM runs a workload before any of it is timed. */
+  readonly jitMs: number;
+  readonly timing: TimingPlan;
+}
+
+export const FULL: RunSize = {
+  scale: 1,
+  generatedScale: 0.1,
+  generatedQueries: 100,
+  sqlgScales: { social: 1, shop: 0.1, papers: 0.1 },
+  serverScale: 0.1,
+  fileBytes: 200e6,
+  repeats: 3,
+  jitMs: 5000,
+  timing: { warmMs: 100, measureMs: 100, leastRuns: 3, slowMs: 400, limitMs: 10_000 },
+};
+
+export const QUICK: RunSize = {
+  scale: 0.02,
+  generatedScale: 0.02,
+  generatedQueries: 20,
+  sqlgScales: { social: 0.02 },
+  serverScale: 0.02,
+  fileBytes: 10e6,
+  repeats: 1,
+  jitMs: 500,
+  timing: { warmMs: 5, measureMs: 5, leastRuns: 3, slowMs: 50, limitMs: 2000 },
+};
