@@ -2,13 +2,16 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { printable } from '../report/text.js';
 import { EXIT } from './exit-codes.js';
+import { addExport } from './export.js';
 import { addInspect } from './inspect.js';
 import { examples } from './options.js';
 import { addQuery } from './query.js';
+import { addRefresh } from './refresh.js';
 import { addSelect } from './select.js';
+import { addServe } from './serve.js';
 import { addVerify } from './verify.js';
 
-const COMMANDS = [addSelect, addVerify, addQuery, addInspect];
+const COMMANDS = [addSelect, addVerify, addQuery, addInspect, addServe, addRefresh, addExport];
 
 export async function main(argv: readonly string[]): Promise<void> {
   // A reader such as `head` may leave early, and that is no fault.

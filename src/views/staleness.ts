@@ -1,5 +1,6 @@
-import type { Call, TraversalSyntax } from '../gremlin/syntax.js';
-import { WRITE_STEPS } from '../gremlin/vocabulary.js';
+import { UNKNOWN_SCHEMA, type Schema } from '../graph/schema.js';
+import type { Argument, Call, TraversalSyntax } from '../gremlin/syntax.js';
+import { PREDICATES, READ_STEPS, SOURCE_STEPS, TERMINAL_STEPS, words } from '../gremlin/vocabulary.js';
 import { allArguments } from '../gremlin/walk.js';
 import { slicesOf, type Holding } from '../pattern/genes.js';
 import type { Slice } from '../pattern/pattern.js';
@@ -10,73 +11,114 @@ export type Change =
   | { readonly kind: 'new-vertex' | 'edges' | 'property'; readonly name: string | null }
   | { readonly kind: 'anything' };
 
-const ANYTHING: readonly Change[] = [{ kind: 'anything' }];
+export const ANY_CHANGE: readonly Change[] = [{ kind: 'anything' }];
 
-/** Steps that pass on the very elements that they are given. */
-const PASSES_ON = new Set([
-  'has',
-  'hasLabel',
-  'hasId',
-  'hasNot',
-  'hasKey',
-  'hasValue',
-  'where',
-  'filter',
-  'not',
-  'limit',
-  'as',
-]);
-/** Steps after which the row is still the element that was just added. */
-const SHAPES_NEW_ELEMENT = new Set(['property', 'from', 'to', 'as']);
+/** Steps that pass on the very elements that they are given, and their modulators. */
+const PASSES_ON = words(`
+  has hasLabel hasId hasNot hasKey hasValue where filter not limit range skip tail dedup order sample by
+  barrier identity as property`);
+const GIVES_EDGES = words('outE inE bothE');
+/** Steps whose rows are vertices or edges, and never properties. */
+const GIVES_ELEMENTS = words('V E out in both outE inE bothE outV inV bothV otherV');
+/** Steps that gview cannot run, but that only read. */
+const ALSO_READS = words('profile explain executionProfile subgraph');
+const CONNECTIVES = words('and or not negate');
+/** JanusGraph's tests of text and of places. */
+const VENDOR_TEST = /^(?:text|geo)[A-Z]\w+$/;
 
-/** All that a write may change, from its text alone. What cannot be read may change anything. */
-export function changesOf(syntax: TraversalSyntax | null): readonly Change[] {
-  if (syntax === null) return ANYTHING;
+/**
+ * All that a traversal may change, from its text alone; nothing, if it only reads. What cannot be read
+ * may change anything. With `idsMayExist`, adding a vertex under a taken id changes that vertex, as in Neptune.
+ */
+export function changesOf(syntax: TraversalSyntax | null, { idsMayExist = false } = {}): readonly Change[] {
+  if (syntax === null) return ANY_CHANGE;
   const parts = allArguments(syntax);
-  if (parts.some(({ kind }) => kind === 'lambda' || kind === 'strategy')) return ANYTHING;
-  return parts.flatMap((part) =>
-    part.kind === 'traversal'
-      ? part.calls.flatMap((call, at) => changesBy(call, part.calls.slice(0, at)))
-      : [],
+  if (parts.some(isCode)) return ANY_CHANGE;
+  const changes: Change[] = [];
+  for (const part of parts) {
+    if (part.kind !== 'traversal') continue;
+    for (const at of part.calls.keys()) changes.push(...changesBy(part.calls, at, idsMayExist));
+  }
+  // A strategy may add to a write, as PartitionStrategy does.
+  const isRewritten = parts.some((part) => part.kind === 'strategy' && part.name !== 'OptionsStrategy');
+  return changes.length > 0 && isRewritten ? ANY_CHANGE : changes;
+}
+
+function isCode(part: Argument): boolean {
+  if (part.kind === 'strategy') return part.name === 'VertexProgramStrategy';
+  if (part.kind !== 'predicate') return part.kind === 'lambda';
+  return part.calls.some(
+    ({ name }) => !PREDICATES.has(name) && !CONNECTIVES.has(name) && !VENDOR_TEST.test(name),
   );
 }
 
-function changesBy(call: Call, before: readonly Call[]): readonly Change[] {
-  switch (call.name) {
+function changesBy(calls: readonly Call[], at: number, idsMayExist: boolean): readonly Change[] {
+  const call = calls[at];
+  const { name } = call;
+  // After `next()` a script holds an element, whose methods are not steps.
+  if (at > 0 && TERMINAL_STEPS.has(calls[at - 1].name)) return ANY_CHANGE;
+  switch (name) {
     case 'addV':
-      return [{ kind: 'new-vertex', name: call.args.length === 0 ? 'vertex' : textAt(call, 0) }];
+      return [{ kind: 'new-vertex', name: call.args.length === 0 ? 'vertex' : textOf(call.args[0]) }];
     case 'addE':
-      return [{ kind: 'edges', name: textAt(call, 0) }];
-    case 'property': {
-      const [first] = call.args;
-      const isCardinality = first?.kind === 'constant' && first.family === 'Cardinality';
-      const key = textAt(call, isCardinality ? 1 : 0);
-      const subject = before.findLast(({ name }) => !SHAPES_NEW_ELEMENT.has(name));
-      const isNew = subject?.name === 'addV' || subject?.name === 'addE';
-      // A new element's properties come with it, unless they set its label.
-      if (isNew) return key !== null || (first?.kind === 'constant' && first.name === 'id') ? [] : ANYTHING;
-      // On a property this sets a meta-property, which is stored under its owner's key.
-      const mayBeMeta =
-        before.length === 0 || before.some(({ name }) => name === 'properties' || name === 'select');
-      return [{ kind: 'property', name: mayBeMeta ? null : key }];
+      return [{ kind: 'edges', name: textOf(call.args[0]) }];
+    case 'property':
+      return changesOfProperty(call, calls.slice(0, at), idsMayExist);
+    case 'drop':
+      return changesOfDrop(calls.slice(0, at));
+    default: {
+      const reads = READ_STEPS.has(name) || SOURCE_STEPS.has(name) || TERMINAL_STEPS.has(name);
+      return reads || ALSO_READS.has(name) || VENDOR_TEST.test(name) ? [] : ANY_CHANGE;
     }
-    case 'drop': {
-      const subject = before.findLast(({ name }) => !PASSES_ON.has(name));
-      const names = subject?.args.length ? subject.args.map((_, at) => textAt(subject, at)) : [null];
-      if (['outE', 'inE', 'bothE'].includes(subject?.name ?? ''))
-        return names.map((name) => ({ kind: 'edges', name }));
-      if (subject?.name !== 'properties') return ANYTHING;
-      const mayBeMeta =
-        before.filter(({ name }) => name === 'properties').length > 1 || before[0] === subject;
-      return names.map((name) => ({ kind: 'property', name: mayBeMeta ? null : name }));
-    }
-    default:
-      return WRITE_STEPS.has(call.name) || call.name === 'call' ? ANYTHING : [];
   }
 }
 
-function textAt({ args }: Call, position: number): string | null {
-  const argument = args.at(position);
+function changesOfProperty({ args }: Call, before: readonly Call[], idsMayExist: boolean): readonly Change[] {
+  const isCardinality = args[0]?.kind === 'constant' && args[0].family === 'Cardinality';
+  const keyArgument = args.at(isCardinality ? 1 : 0);
+  const key = textOf(keyArgument);
+  const maker = before.findLast((call) => !shapesNewElement(call))?.name;
+  if (maker === 'addE') return [];
+  if (maker === 'addV') {
+    // A new vertex's properties come with it, but what is no plain key may set its label or its id.
+    if (key !== null && !key.startsWith('~')) return [];
+    if (idsMayExist) return ANY_CHANGE;
+    return keyArgument?.kind === 'constant' && keyArgument.name === 'id'
+      ? []
+      : [{ kind: 'new-vertex', name: null }];
+  }
+  // On a property it sets a meta-property, which is stored under its owner's key.
+  return [{ kind: 'property', name: isAtElement(before) ? key : null }];
+}
+
+/** `to` with a direction is a hop. */
+function shapesNewElement({ name, args }: Call): boolean {
+  return (
+    name === 'property' || name === 'as' || name === 'from' || (name === 'to' && args[0]?.kind !== 'constant')
+  );
+}
+
+function changesOfDrop(before: readonly Call[]): readonly Change[] {
+  const at = subjectIn(before);
+  if (at < 0) return ANY_CHANGE;
+  const { name: step, args } = before[at];
+  const names = args.length > 0 ? args.map(textOf) : [null];
+  if (step === 'E') return [{ kind: 'edges', name: null }];
+  if (GIVES_EDGES.has(step)) return names.map((name) => ({ kind: 'edges', name }));
+  if (step !== 'properties') return ANY_CHANGE;
+  return (isAtElement(before.slice(0, at)) ? names : [null]).map((name) => ({ kind: 'property', name }));
+}
+
+/** The position of the step that made the rows, or -1. */
+function subjectIn(calls: readonly Call[]): number {
+  return calls.findLastIndex(({ name }) => !PASSES_ON.has(name));
+}
+
+function isAtElement(calls: readonly Call[]): boolean {
+  return GIVES_ELEMENTS.has(calls[subjectIn(calls)]?.name);
+}
+
+function textOf(argument: Argument | undefined): string | null {
   return argument?.kind === 'literal' && typeof argument.value === 'string' ? argument.value : null;
 }
 
@@ -85,23 +127,40 @@ export function mayStale(holdings: readonly Holding[], changes: readonly Change[
   return holdings.flatMap(slicesOf).some((slice) => changes.some((change) => touches(change, slice)));
 }
 
+/**
+ * The facts that still hold after the changes. A view that a write does not touch may yet have been
+ * proven enough only because, say, no person `likes` anything.
+ */
+export function schemaAfter(schema: Schema, changes: readonly Change[]): Schema {
+  if (changes.length === 0) return schema;
+  const mayJoinAnew = (label: string): boolean =>
+    changes.some(
+      (change) => change.kind === 'anything' || (change.kind === 'edges' && mayBeLabel(change.name, [label])),
+    );
+  return { ...UNKNOWN_SCHEMA, joins: new Map([...schema.joins].filter(([label]) => !mayJoinAnew(label))) };
+}
+
 function touches(change: Change, { context, keys }: Slice): boolean {
   if (change.kind === 'anything') return true;
   const { kind, name } = change;
-  const allows = (names: readonly string[] | null): boolean =>
-    name === null || names === null || names.includes(name);
   switch (kind) {
     case 'new-vertex':
       // A vertex with no edges matches only a context that has none.
-      return context.edges.length === 0 && context.nodes.some(({ labels }) => allows(labels));
+      return context.edges.length === 0 && context.nodes.some(({ labels }) => mayBeLabel(name, labels));
     case 'edges':
-      return constraintsIn(context, 'edge').some(({ labels }) => allows(labels));
+      return constraintsIn(context, 'edge').some(({ labels }) => mayBeLabel(name, labels));
     case 'property': {
-      const filters = [...constraintsIn(context, 'vertex'), ...constraintsIn(context, 'edge')].flatMap(
-        (each) => each.filters,
-      );
-      const read = keys === 'all' ? null : [...keys, ...filters.map(({ key }) => key)];
-      return read?.length !== 0 && allows(read);
+      if (keys === 'all') return true;
+      const constraints = [...constraintsIn(context, 'vertex'), ...constraintsIn(context, 'edge')];
+      const read = [...keys, ...constraints.flatMap(({ filters }) => filters.map(({ key }) => key))];
+      return name === null ? read.length > 0 : read.includes(name);
     }
   }
+}
+
+/** Neptune's `A::B` is two labels, and Sqlg's `schema.A` is the label `A`. */
+function mayBeLabel(written: string | null, labels: readonly string[] | null): boolean {
+  if (written === null || labels === null) return true;
+  const partsOf = (label: string): string[] => label.split(/::|\./);
+  return labels.flatMap(partsOf).some((part) => partsOf(written).includes(part));
 }

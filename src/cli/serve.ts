@@ -1,0 +1,179 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { parseBudget } from '../advisor/budget.js';
+import { DIALECT_NAMES } from '../database/remote/dialects.js';
+import { REMOTE_DEFAULTS } from '../database/remote/options.js';
+import { InputError } from '../errors.js';
+import { printable } from '../report/text.js';
+import { formatBudget } from '../report/units.js';
+import { SERVE_DEFAULTS, type ServeOptions } from '../serve/options.js';
+import { action } from './action.js';
+import { EXIT } from './exit-codes.js';
+import * as options from './options.js';
+import type { Terminal } from './terminal.js';
+
+interface ServeFlags extends options.DatabaseFlags, options.OutputFlags {
+  readonly views?: string[];
+  readonly host: string;
+  readonly port: number;
+  readonly tlsCert?: string;
+  readonly tlsKey?: string;
+  readonly allowAnonymous?: boolean;
+  readonly allowOrigin?: string[];
+  readonly record?: string;
+  readonly maxAge?: number;
+  readonly refreshEvery?: number;
+  readonly workers: number;
+  readonly cache?: number;
+  readonly maxResult?: number;
+  readonly exactPropertyIds?: boolean;
+}
+
+const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
+/** A timer cannot wait longer. */
+const MOST_WAIT_MS = 2 ** 31 - 1;
+
+export function addServe(program: Command): void {
+  const { host, port, workers, cacheBytes, maxResultBytes } = SERVE_DEFAULTS;
+  const { traversalSource, timeoutMs, concurrency, maxFetch } = REMOTE_DEFAULTS;
+  program
+    .command('serve')
+    .summary('answer Gremlin drivers from the views')
+    .description(
+      "Speaks Gremlin Server's protocol. It answers from the views what they provably answer, and passes all else to --db.",
+    )
+    .option('--views <views...>', 'view files, or a folder of them; a new build there is picked up')
+    .option('--record <file>', 'append the requests to a workload that select reads')
+    .option('--quiet', 'print only the address')
+    .optionsGroup('Database:')
+    .option('--db <url>', 'the ws:// or wss:// server for all else (default: GVIEW_DB, else none)')
+    .addOption(
+      new Option('--dialect <name>', 'the kind of server, if it is not recognised').choices(DIALECT_NAMES),
+    )
+    .option(
+      '--traversal-source <name>',
+      `the name of the graph that the views were built from (default: ${traversalSource})`,
+    )
+    .option('--ca-file <file>', "a PEM file with the CA of the server's certificate")
+    .optionsGroup('Freshness:')
+    .option('--max-age <time>', 'leave views unused once they are this old', options.seconds)
+    .option('--refresh-every <time>', 'rebuild the views from --db this often', options.seconds)
+    .option(
+      '--concurrency <n>',
+      `a refresh's requests under way at once (default: ${concurrency})`,
+      options.positiveWholeNumber,
+    )
+    .option(
+      '--max-fetch <elements>',
+      `the most for a refresh to fetch (default: ${maxFetch})`,
+      options.positiveWholeNumber,
+    )
+    .optionsGroup('Access:')
+    .option('--host <address>', 'the address to listen on', host)
+    .option('--port <n>', 'the port to listen on; 0 picks a free one', portNumber, port)
+    .option('--tls-cert <file>', 'serve wss:// with this PEM certificate')
+    .option('--tls-key <file>', "the certificate's PEM key")
+    .option('--allow-anonymous', 'listen beyond loopback though nothing asks clients for a password')
+    .option(
+      '--allow-origin <origin...>',
+      'web pages that may connect, such as https://tools.example',
+      origins,
+    )
+    .optionsGroup('Limits:')
+    .option(
+      '--timeout <time>',
+      `for a query, and for a silent database or client (default: ${timeoutMs / 1000}s)`,
+      options.seconds,
+    )
+    .option(
+      '--workers <n>',
+      'threads for heavy queries, each with a copy of the views',
+      options.positiveWholeNumber,
+      workers,
+    )
+    .option(
+      '--cache <size>',
+      `each thread's memory for cuts and serialised elements (default: ${formatBudget(cacheBytes)})`,
+      size,
+    )
+    .option(
+      '--max-result <size>',
+      `leave larger results to the database (default: ${formatBudget(maxResultBytes)})`,
+      size,
+    )
+    .option(
+      '--exact-property-ids',
+      'leave whole vertices to the database too, since views keep no ids of properties',
+    )
+    .addHelpText(
+      'after',
+      options.examples(
+        'gview serve --db ws://localhost:8182/gremlin --record requests.jsonl',
+        'gview serve --views views/ --db ws://localhost:8182/gremlin --refresh-every 10m --max-age 30m',
+      ),
+    )
+    .action(action(runServe));
+}
+
+function portNumber(text: string): number {
+  if (options.wholeNumber(text) > 65_535)
+    throw new InvalidArgumentError('It must be a port, from 0 to 65535.');
+  return Number(text);
+}
+
+function size(text: string): number {
+  try {
+    const budget = parseBudget(text);
+    if ('bytes' in budget) return budget.bytes;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
+  throw new InvalidArgumentError('It must be a size such as 64MB.');
+}
+
+function origins(text: string, earlier: string[] = []): string[] {
+  const origin = URL.canParse(text) ? new URL(text).origin : 'null';
+  if (origin === 'null')
+    throw new InvalidArgumentError('It must be an origin such as https://tools.example.');
+  return [...earlier, origin];
+}
+
+function serveOptions(flags: ServeFlags): ServeOptions {
+  const { host, port, tlsCert: certFile, tlsKey: keyFile, record, workers, maxAge, refreshEvery } = flags;
+  if ((certFile === undefined) !== (keyFile === undefined))
+    throw new InputError('TLS needs a certificate and its key', 'give both --tls-cert and --tls-key');
+  return {
+    ...{ host, port, record, workers },
+    views: flags.views ?? [],
+    db: options.namedDatabase(flags),
+    connection: options.connectionOptions(flags),
+    tls: certFile === undefined || keyFile === undefined ? undefined : { certFile, keyFile },
+    allowAnonymous: flags.allowAnonymous ?? false,
+    allowedOrigins: flags.allowOrigin ?? [],
+    maxAgeMs: maxAge && maxAge * 1000,
+    refreshEveryMs: refreshEvery && Math.min(MOST_WAIT_MS, refreshEvery * 1000),
+    cacheBytes: flags.cache ?? SERVE_DEFAULTS.cacheBytes,
+    maxResultBytes: flags.maxResult ?? SERVE_DEFAULTS.maxResultBytes,
+    exactPropertyIds: flags.exactPropertyIds ?? false,
+  };
+}
+
+async function runServe(terminal: Terminal, flags: ServeFlags): Promise<number> {
+  const settings = serveOptions(flags);
+  const { serve } = await import('../serve/serve.js');
+  const { url, drain } = await serve(settings, {
+    onNotice: (notice) => terminal.notice(printable(notice)),
+    onWarning: terminal.observer.onWarning,
+  });
+  await new Promise<void>((resolve) => {
+    // With no listener left, a second signal ends the process at once.
+    const stop = (): void => {
+      for (const signal of STOP_SIGNALS) process.off(signal, stop);
+      resolve();
+    };
+    for (const signal of STOP_SIGNALS) process.on(signal, stop);
+    terminal.result(`Listening on ${url}\n`);
+  });
+  terminal.notice('Finishing the requests that are under way…');
+  await drain();
+  return EXIT.done;
+}

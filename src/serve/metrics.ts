@@ -1,0 +1,95 @@
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { Build } from './build.js';
+import { MISS_REASONS, type MissReason } from './misses.js';
+
+const LATENCY_BUCKETS = [
+  0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30,
+];
+
+export interface Readings {
+  build(): Build | null;
+  connections(): number;
+}
+
+/** What `/metrics` shows. It holds no query and no value of the graph. */
+export class Metrics {
+  readonly registry = new Registry();
+  private readonly hits = this.counter('gview_hits_total', 'Requests answered from the views.');
+  private readonly misses = this.counter(
+    'gview_misses_total',
+    'Requests that the views did not answer.',
+    'reason',
+  );
+  private readonly errors = this.counter(
+    'gview_errors_total',
+    'Requests that gview ended with an error of its own.',
+    'code',
+  );
+  private readonly refreshes = this.counter('gview_refreshes_total', 'Runs of --refresh-every.', 'outcome');
+  private readonly builds = this.counter(
+    'gview_builds_loaded_total',
+    'Builds of the views that have been loaded.',
+  );
+  private readonly latency = new Histogram({
+    name: 'gview_request_duration_seconds',
+    help: 'From reading a request to handing over its last response.',
+    labelNames: ['source'],
+    buckets: LATENCY_BUCKETS,
+    registers: [this.registry],
+  });
+
+  constructor({ build, connections }: Readings) {
+    for (const reason of Object.keys(MISS_REASONS)) this.misses.inc({ reason }, 0);
+    this.gauge('gview_views', 'Views that are loaded.', () => build()?.views.length ?? 0);
+    this.gauge(
+      'gview_views_in_use',
+      'Views that are neither stale nor too old.',
+      () => build()?.viewsInUse ?? 0,
+    );
+    this.gauge(
+      'gview_views_age_seconds',
+      'Time since the views were read from the database.',
+      () => (build()?.ageMs ?? 0) / 1000,
+    );
+    this.gauge('gview_connections', 'Clients that are connected.', connections);
+    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
+  }
+
+  hit(startedMs: number): void {
+    this.hits.inc();
+    this.latency.observe({ source: 'views' }, (performance.now() - startedMs) / 1000);
+  }
+
+  miss(reason: MissReason): void {
+    this.misses.inc({ reason });
+  }
+
+  passed(startedMs: number): void {
+    this.latency.observe({ source: 'database' }, (performance.now() - startedMs) / 1000);
+  }
+
+  error(code: number): void {
+    this.errors.inc({ code });
+  }
+
+  refreshed(outcome: 'done' | 'failed'): void {
+    this.refreshes.inc({ outcome });
+  }
+
+  loaded(): void {
+    this.builds.inc();
+  }
+
+  private counter(name: string, help: string, ...labelNames: string[]): Counter {
+    return new Counter({ name, help, labelNames, registers: [this.registry] });
+  }
+
+  private gauge(name: string, help: string, read: () => number): void {
+    const gauge: Gauge = new Gauge({
+      name,
+      help,
+      registers: [this.registry],
+      collect: () => gauge.set(read()),
+    });
+  }
+}

@@ -1,0 +1,34 @@
+import type { ConnectionOptions } from '../database/open.js';
+import type { ListenOptions } from './listener.js';
+
+export interface ServeOptions extends ListenOptions {
+  /** View files, or folders of them. */
+  readonly views: readonly string[];
+  readonly db?: string;
+  /** Its user and password are for refreshing, and are asked of clients unless the database asks itself. */
+  readonly connection: ConnectionOptions;
+  /** Lets anyone in on an address other than loopback. */
+  readonly allowAnonymous: boolean;
+  readonly record?: string;
+  readonly maxAgeMs?: number;
+  readonly refreshEveryMs?: number;
+  readonly workers: number;
+  /** For each thread. */
+  readonly cacheBytes: number;
+  readonly maxResultBytes: number;
+  /** Leaves to the database every result that would hold a stand-in for a property's id. */
+  readonly exactPropertyIds: boolean;
+}
+
+export interface ServeEvents {
+  onNotice(notice: string): void;
+  onWarning(warning: string): void;
+}
+
+export const SERVE_DEFAULTS = {
+  host: '127.0.0.1',
+  port: 8183,
+  workers: 2,
+  cacheBytes: 128_000_000,
+  maxResultBytes: 64_000_000,
+} as const;

@@ -1,0 +1,46 @@
+import assert from 'node:assert';
+import { parentPort, workerData } from 'node:worker_threads';
+import { resolveQuery } from '../gremlin/resolve.js';
+import { shapeOf } from '../gremlin/shape.js';
+import { readViewFiles, ViewLoader } from '../views/view-set.js';
+import { Executor, type Limits } from './executor.js';
+import { readingOf, type ReadingRules } from './reading.js';
+import { readRequest } from './wire/frames.js';
+
+export interface WorkerSetup {
+  readonly paths: readonly string[];
+  readonly build: string;
+  readonly cacheBytes: number;
+  readonly rules: ReadingRules;
+}
+
+/** A request that is already proven, as it came. */
+export interface WorkerJob {
+  readonly data: Uint8Array;
+  readonly isBinary: boolean;
+  readonly limits: Limits;
+}
+
+const port = parentPort!;
+const { paths, build, cacheBytes, rules } = workerData as WorkerSetup;
+const views = await readViewFiles(paths, () => {});
+if (views.some((view) => view.build !== build)) throw new Error('a new build replaced the views');
+const executor = new Executor(await new ViewLoader().union(views), cacheBytes, true);
+
+port.on('message', ({ data, isBinary, limits }: WorkerJob) => {
+  const request = readRequest({ data: Buffer.from(data.buffer, data.byteOffset, data.length), isBinary });
+  const { kind, syntax } = readingOf(request, rules);
+  assert(kind === 'read');
+  const outcome = executor.run(
+    { request, syntax, shape: shapeOf(syntax), query: resolveQuery(syntax) },
+    limits,
+  );
+  // Small frames share a pool, and are copied.
+  const frames = outcome.kind === 'answered' ? outcome.frames : [];
+  const owned = frames.filter(({ length, buffer }) => length === buffer.byteLength);
+  port.postMessage(
+    outcome,
+    owned.map(({ buffer }) => buffer as ArrayBuffer),
+  );
+});
+port.postMessage('ready');

@@ -1,0 +1,153 @@
+import { LRUCache } from 'lru-cache';
+import { bind } from '../gremlin/bind.js';
+import { syntaxOfBytecode } from '../gremlin/bytecode.js';
+import { ValueMap } from '../gremlin/collections.js';
+import { parseTraversal } from '../gremlin/parse.js';
+import { QueryError } from '../gremlin/source.js';
+import type { Bindings, Language, TraversalSyntax } from '../gremlin/syntax.js';
+import { Token, type Value } from '../gremlin/values.js';
+import { ENUMS, TERMINAL_STEPS, words } from '../gremlin/vocabulary.js';
+import { parametersOf } from '../gremlin/walk.js';
+import { ANY_CHANGE, changesOf, type Change } from '../views/staleness.js';
+import { miss, type Miss } from './misses.js';
+import { GRAPHBINARY_TYPE, GRAPHSON_TYPE, JSON_TYPE } from './wire/frames.js';
+import { valueArgument, type Request } from './wire/message.js';
+
+export interface ReadingRules {
+  /** The name of the graph that the views were built from. */
+  readonly traversalSource: string;
+  /** Whether there is a database, whose own word counts on what servers do differently. */
+  readonly hasDatabase: boolean;
+  readonly isNeptune: boolean;
+}
+
+/** What a request asks for. */
+export type Reading =
+  | { readonly kind: 'read'; readonly syntax: TraversalSyntax }
+  | (Miss & {
+      readonly syntax: TraversalSyntax | null;
+      readonly changes: readonly Change[];
+      /** It commits, rolls back or closes a session. */
+      readonly endsTransaction?: boolean;
+    });
+
+const KNOWN_ARGUMENTS = words(`
+  gremlin bindings aliases language accept batchSize evaluationTimeout scriptEvaluationTimeout userAgent requestId`);
+/** Gremlin Server refuses more bindings than this, and these names for them. */
+const MOST_BINDINGS = 16;
+const RESERVED_NAMES = new Set([
+  ...[Token.id, Token.label, Token.key, Token.value].flatMap(({ name }) => [name, name.toUpperCase()]),
+  ...['Column', 'Order', 'Operator', 'Scope', 'Pop'].flatMap((family) => [...ENUMS.get(family)!]),
+]);
+/** What drivers and health checks send to see if a server lives. */
+const PING = /^\s*(?:''|""|[\d\s+*()-]*);?\s*$/;
+const ENDS_TRANSACTION = /^\s*(?:g|graph)\.tx\(\)\.(?:commit|rollback)\(\)[\s;]*$/;
+
+const scripts = new LRUCache<string, TraversalSyntax>({
+  maxSize: 200_000,
+  sizeCalculation: (_, key) => key.length,
+});
+
+export function isInSession({ processor }: Request): boolean {
+  return processor === 'session';
+}
+
+/** The traversal source that a request names, or null if it renames anything else. */
+export function sourceOf(request: Request): string | null {
+  const aliases = valueArgument(request, 'aliases') ?? new ValueMap();
+  if (!(aliases instanceof ValueMap) || aliases.keys.some((key) => key !== 'g')) return null;
+  const source = aliases.get('g') ?? (request.op === 'eval' ? 'g' : null);
+  return typeof source === 'string' ? source : null;
+}
+
+export function bindingsOf(request: Request): Bindings {
+  const bindings = valueArgument(request, 'bindings');
+  if (!(bindings instanceof ValueMap)) return new Map();
+  return new Map([...bindings].map(([name, value]): [string, Value] => [String(name), value]));
+}
+
+/** Whatever is not known to be a read is taken for a write. */
+export function readingOf(request: Request, rules: ReadingRules): Reading {
+  const inSession = isInSession(request);
+  if (endsTransaction(request)) {
+    return { ...miss(inSession ? 'session' : 'write'), syntax: null, changes: [], endsTransaction: true };
+  }
+  const script = valueArgument(request, 'gremlin');
+  if (typeof script === 'string' && PING.test(script))
+    return { ...miss('unreadable'), syntax: null, changes: [] };
+
+  let syntax: TraversalSyntax | null;
+  try {
+    syntax = syntaxOf(request);
+  } catch (error) {
+    if (!(error instanceof QueryError)) throw error;
+    const reason = error.fault === 'write' ? 'write' : 'unreadable';
+    return { ...miss(reason, () => error.message), syntax: null, changes: ANY_CHANGE };
+  }
+  if (syntax === null) return { ...miss('unreadable'), syntax, changes: ANY_CHANGE };
+  // A free name is one of the server's variables, and may hold code.
+  const [free] = request.op === 'eval' ? parametersOf(syntax) : [];
+  if (free !== undefined)
+    return { ...miss('unreadable', () => `${free} has no value`), syntax, changes: ANY_CHANGE };
+  const changes = changesOf(syntax, { idsMayExist: rules.isNeptune });
+  if (changes.length > 0) return { ...miss('write'), syntax, changes };
+
+  if (inSession) return { ...miss('session'), syntax, changes };
+  if (!isAnswerableType(request.mimeType, rules)) return { ...miss('serializer'), syntax, changes };
+  return isUsual(request, syntax, rules) ? { kind: 'read', syntax } : { ...miss('options'), syntax, changes };
+}
+
+function endsTransaction(request: Request): boolean {
+  if (request.op === 'close') return isInSession(request);
+  const gremlin = request.args?.get('gremlin');
+  if (gremlin?.kind === 'bytecode') {
+    return gremlin.steps.length === 0 && gremlin.source.length === 1 && gremlin.source[0].operator === 'tx';
+  }
+  return (
+    gremlin?.kind === 'value' && typeof gremlin.value === 'string' && ENDS_TRANSACTION.test(gremlin.value)
+  );
+}
+
+function syntaxOf(request: Request): TraversalSyntax | null {
+  const gremlin = request.args?.get('gremlin');
+  if (request.op === 'bytecode') return gremlin?.kind === 'bytecode' ? syntaxOfBytecode(gremlin) : null;
+  const [text, language = 'gremlin-groovy'] = ['gremlin', 'language'].map((name) =>
+    valueArgument(request, name),
+  );
+  if (request.op !== 'eval' || typeof text !== 'string' || !isLanguage(language)) return null;
+  const key = `${language} ${text}`;
+  let syntax = scripts.get(key);
+  if (syntax === undefined)
+    scripts.set(key, (syntax = parseTraversal({ name: 'script', text }, { language })));
+  return bind(syntax, bindingsOf(request));
+}
+
+function isLanguage(name: Value): name is Language {
+  return name === 'gremlin-groovy' || name === 'gremlin-lang';
+}
+
+function isAnswerableType(mimeType: string, { hasDatabase }: ReadingRules): boolean {
+  return (
+    mimeType === GRAPHBINARY_TYPE || mimeType === GRAPHSON_TYPE || (mimeType === JSON_TYPE && !hasDatabase)
+  );
+}
+
+/** Whether a server would simply run it on the views' graph. */
+function isUsual(request: Request, { calls }: TraversalSyntax, rules: ReadingRules): boolean {
+  const isScript = request.op === 'eval';
+  if (request.processor !== (isScript ? '' : 'traversal') || sourceOf(request) !== rules.traversalSource)
+    return false;
+  const ending = calls.at(-1)?.name ?? '';
+  if (isScript ? ending === 'tryNext' : TERMINAL_STEPS.has(ending)) return false;
+  for (const name of request.args?.keys() ?? []) {
+    const value = valueArgument(request, name);
+    if (name === 'batchSize' && value !== undefined && !(typeof value === 'number' && value > 0))
+      return false;
+    if (!KNOWN_ARGUMENTS.has(name) && !(name === 'materializeProperties' && value === 'all')) return false;
+  }
+  const names = [...bindingsOf(request).keys()];
+  if (names.includes('g')) return false;
+  return (
+    !rules.hasDatabase || (names.length <= MOST_BINDINGS && !names.some((name) => RESERVED_NAMES.has(name)))
+  );
+}

@@ -1,0 +1,167 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { REMOTE_DEFAULTS } from '../database/remote/options.js';
+import { UserError } from '../errors.js';
+import { counted } from '../report/units.js';
+import type { Build } from './build.js';
+import { Conversation, type Service } from './conversation.js';
+import { Library } from './library.js';
+import { listen } from './listener.js';
+import { Metrics } from './metrics.js';
+import type { ServeEvents, ServeOptions } from './options.js';
+import { Recorder } from './recorder.js';
+import { keepRefreshing } from './refresher.js';
+import { settle } from './startup.js';
+import { WriteLedger } from './write-ledger.js';
+
+export interface Serving {
+  readonly url: string;
+  /** Takes no new client, finishes the requests that are under way, and stops. */
+  drain(): Promise<void>;
+}
+
+const TICK_MS = 250;
+/** What slow clients together may leave unread before large results are left to the database. */
+const MOST_UNSENT_BYTES = 256_000_000;
+const GOODBYE_MS = 3000;
+
+/** Starts a Gremlin endpoint that answers from views what they provably answer. */
+export async function serve(options: ServeOptions, events: ServeEvents): Promise<Serving> {
+  const conversations = new Set<Conversation>();
+  const service = await openService(options, events, conversations);
+  const { library, ledger, metrics, recorder, timeoutMs } = service;
+  const stopping = new AbortController();
+  const close = async (): Promise<void> => {
+    ledger.flush();
+    await Promise.all([library.close(), recorder?.close()]);
+  };
+  const { server, url } = await library
+    .update()
+    .then(() =>
+      listen(options, {
+        registry: metrics.registry,
+        health: () => healthOf(service, stopping.signal.aborted),
+        onClient(socket, handshake) {
+          const conversation = new Conversation(socket, handshake, service);
+          conversations.add(conversation);
+          socket.on('close', () => conversations.delete(conversation));
+          if (stopping.signal.aborted) conversation.drain();
+        },
+      }),
+    )
+    .catch(async (error: unknown) => {
+      await close();
+      throw error;
+    });
+
+  const ticker = setInterval(() => conversations.forEach((each) => each.tick(TICK_MS)), TICK_MS);
+  const background = [watch(service, events, stopping.signal)];
+  const { refreshEveryMs: everyMs, db, connection, views } = options;
+  if (everyMs !== undefined) {
+    const plan = {
+      options: { folder: views[0], db, connection },
+      everyMs,
+      library,
+      metrics,
+      warn: events.onWarning,
+    };
+    background.push(keepRefreshing(plan, stopping.signal));
+  }
+  const drain = async (): Promise<void> => {
+    stopping.abort();
+    server.close();
+    conversations.forEach((each) => each.drain());
+    const deadline = Date.now() + timeoutMs + GOODBYE_MS;
+    while (conversations.size > 0) {
+      if (Date.now() > deadline) conversations.forEach(({ client }) => client.terminate());
+      await sleep(10);
+    }
+    server.closeAllConnections();
+    clearInterval(ticker);
+    await Promise.all(background);
+    await close();
+  };
+  return { url, drain };
+}
+
+async function openService(
+  options: ServeOptions,
+  events: ServeEvents,
+  conversations: ReadonlySet<Conversation>,
+): Promise<Service> {
+  const { onWarning } = events;
+  const { views, record, cacheBytes, workers, maxResultBytes, maxAgeMs = Infinity } = options;
+  const { traversalSource = REMOTE_DEFAULTS.traversalSource, timeoutMs = REMOTE_DEFAULTS.timeoutMs } =
+    options.connection;
+  const { endpoint, database, login, folder } = await settle(options, traversalSource, events);
+  const rules = {
+    traversalSource,
+    hasDatabase: endpoint !== null,
+    isNeptune: endpoint?.dialectName === 'neptune',
+  };
+  const ledger = new WriteLedger(folder, timeoutMs, onWarning);
+  const onBuild = (build: Build): void => {
+    metrics.loaded();
+    announce(build, endpoint?.source, events);
+  };
+  const library = new Library(
+    views,
+    ledger,
+    { rules, maxAgeMs, cacheBytes, workers },
+    { onBuild, onWarning },
+  );
+  const metrics = new Metrics({ build: () => library.build, connections: () => conversations.size });
+  let faults = 0;
+  return {
+    ...{ endpoint, database, login, rules, library, ledger, metrics, timeoutMs, maxResultBytes },
+    recorder: record === undefined ? null : await Recorder.open(record, traversalSource, onWarning),
+    standIns: endpoint === null ? 'anywhere' : options.exactPropertyIds ? 'nowhere' : 'inside-vertices',
+    isCongested: () =>
+      [...conversations].reduce((sum, { client }) => sum + client.unsentBytes, 0) > MOST_UNSENT_BYTES,
+    onFault(error) {
+      // Ever more rarely, so that one client cannot fill the log.
+      if (Number.isInteger(Math.log2(++faults)))
+        onWarning(`internal error ${faults}, please report it: ${String(error)}`);
+    },
+  };
+}
+
+function announce(build: Build, db: string | undefined, events: ServeEvents): void {
+  const { id, views, viewsInUse } = build;
+  const unused = views.length - viewsInUse;
+  events.onNotice(
+    `Loaded build ${id}: ${counted(views.length, 'view')}${unused > 0 ? `, ${unused} stale or too old` : ''}.`,
+  );
+  if (db !== undefined && db !== views[0].source) {
+    events.onWarning(
+      `the views were built from ${views[0].source}; answers are right only if ${db} has the same graph and ids`,
+    );
+  }
+}
+
+/** Looks for a new build. Polling works on every file system, and costs a few `stat` calls. */
+async function watch({ library, ledger }: Service, events: ServeEvents, signal: AbortSignal): Promise<void> {
+  let lastFault = '';
+  while (await sleep(2 * TICK_MS, true, { signal }).catch(() => false)) {
+    ledger.flush();
+    const fault = await library.update().then(
+      () => '',
+      (error: unknown) => (error instanceof UserError ? error.message : String(error)),
+    );
+    if (fault !== '' && fault !== lastFault) events.onWarning(`the views on disk were not loaded: ${fault}`);
+    lastFault = fault;
+  }
+}
+
+function healthOf(
+  { library: { build }, endpoint, database }: Service,
+  isDraining: boolean,
+): { status: string } & Record<string, unknown> {
+  return {
+    status: isDraining ? 'draining' : 'ok',
+    build: build?.id ?? null,
+    views: build?.views.length ?? 0,
+    viewsInUse: build?.viewsInUse ?? 0,
+    ageSeconds: build && Math.round(build.ageMs / 1000),
+    database: endpoint === null ? 'none' : database.isReachable ? 'reachable' : 'unreachable',
+  };
+}

@@ -1,0 +1,101 @@
+import { stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { isServerAddress } from '../database/open.js';
+import { endpointOf, type Endpoint } from '../database/remote/endpoint.js';
+import { fileError, InputError } from '../errors.js';
+import { isLoopback, type Login } from './access.js';
+import type { DatabaseState } from './admission.js';
+import type { ServeEvents, ServeOptions } from './options.js';
+import { Upstream } from './upstream.js';
+import { GRAPHSON_TYPE } from './wire/frames.js';
+import { GRAPHSON } from './wire/graphson.js';
+import { STATUS } from './wire/message.js';
+
+const GREETING_MS = 10_000;
+
+export interface Setting {
+  readonly endpoint: Endpoint | null;
+  readonly database: DatabaseState;
+  readonly login: Login | null;
+  /** Where the views are. */
+  readonly folder: string | null;
+}
+
+/** Checks the options, and learns who may come in. */
+export async function settle(
+  options: ServeOptions,
+  traversalSource: string,
+  events: ServeEvents,
+): Promise<Setting> {
+  const { db, connection, host, tls, allowAnonymous } = options;
+  const folder = await checkedFolder(options);
+  if (db !== undefined && !isServerAddress(db)) {
+    throw new InputError(
+      'serve passes requests on only to a server',
+      'give --db a ws:// or wss:// address, or leave it out',
+    );
+  }
+  const { user, password } = connection;
+  if (Boolean(user) !== Boolean(password)) {
+    throw new InputError('only one of GVIEW_USER and GVIEW_PASSWORD is set', 'set both, or neither');
+  }
+  const endpoint = db === undefined ? null : endpointOf(db, connection);
+  if (endpoint !== null && isLoopback(endpoint.url.hostname) && Number(endpoint.url.port) === options.port) {
+    throw new InputError(`--db and --port both name port ${options.port}`, 'give gview a port of its own');
+  }
+  const greeting = endpoint && (await greet(endpoint, traversalSource, events));
+  const login = user && password && greeting !== 'asks' ? { user, password } : null;
+  const isGuarded = login !== null || greeting === 'asks';
+  if (!isLoopback(host) && !isGuarded && !allowAnonymous) {
+    throw new InputError(
+      `anyone who can reach ${host} could read the views${endpoint ? ', and write to the database' : ''}`,
+      'set GVIEW_USER and GVIEW_PASSWORD for clients to give, or add --allow-anonymous',
+    );
+  }
+  if (!isLoopback(host) && isGuarded && !tls)
+    events.onWarning('passwords will cross the network in the clear; add --tls-cert and --tls-key');
+  if (login !== null) events.onNotice('Clients must give GVIEW_USER and GVIEW_PASSWORD.');
+  const database = {
+    isOpenToAll: greeting === 'open',
+    isReachable: greeting === null ? null : greeting !== 'down',
+  };
+  return { endpoint, database, login, folder };
+}
+
+async function checkedFolder({ views, db, refreshEveryMs }: ServeOptions): Promise<string | null> {
+  if (views.length === 0 && db === undefined) {
+    throw new InputError('there is nothing to serve', 'give --views, --db, or both');
+  }
+  const entry = await (views.length === 0 ? null : stat(views[0]))?.catch((error: unknown) => {
+    throw fileError(error, 'read', views[0]);
+  });
+  if (refreshEveryMs !== undefined && (db === undefined || views.length !== 1 || !entry?.isDirectory())) {
+    throw new InputError('--refresh-every needs --db, and one folder as --views', 'give both');
+  }
+  return entry ? (entry.isDirectory() ? views[0] : dirname(views[0])) : null;
+}
+
+/** Meets the database as a stranger would. */
+async function greet(
+  endpoint: Endpoint,
+  traversalSource: string,
+  events: ServeEvents,
+): Promise<'open' | 'asks' | 'declines' | 'down'> {
+  const upstream = new Upstream(endpoint, {}, { onStray: () => {}, onReset: () => {} });
+  const leave = (): void =>
+    upstream.close({ code: STATUS.serverError, message: 'gview: the database does not answer' });
+  const timer = setTimeout(leave, GREETING_MS);
+  const { fate, code, message } = await upstream.probe(
+    { mimeType: GRAPHSON_TYPE, serializer: GRAPHSON },
+    { op: 'bytecode', traversalSource, language: undefined },
+    { limitMs: GREETING_MS, onChallenge: leave },
+  );
+  clearTimeout(timer);
+  leave();
+  if (upstream.wasChallenged) return 'asks';
+  if (code === STATUS.success) return 'open';
+  events.onWarning(
+    `${endpoint.source}: ${message.replace(/^gview: /, '')}; views answer a client only once the database has`,
+  );
+  return fate === 'answered' ? 'declines' : 'down';
+}
