@@ -5,10 +5,11 @@ import { parseQuery } from '../../src/gremlin/resolve.js';
 import { BigDecimal, BigInteger, BoxedNumber, DateTime, double } from '../../src/gremlin/values.js';
 import { contents } from '../formats/graphs.js';
 import { describeWith } from '../support/requirements.js';
-import { useRemote, useServer } from '../support/servers.js';
+import { submitScript, useRemote, useServer } from '../support/servers.js';
 import { describeDatabase, townGraphs } from './database-suite.js';
 import { describeFaults } from './fault-suite.js';
 import { slicesOf, WHEN } from './graphs.js';
+import { describePipeline, socialGraph } from './pipeline-suite.js';
 
 function oddGraph() {
   const builder = new GraphBuilder();
@@ -39,7 +40,12 @@ function oddGraph() {
 
 describeWith(['java'], 'TinkerGraph', () => {
   const server = useServer('tinkergraph', () => ({
-    graphs: { ...townGraphs(), odd: { graph: oddGraph(), indexes: ['code'] } },
+    graphs: {
+      ...socialGraph(),
+      ...townGraphs(),
+      twins: { graph: new GraphBuilder().build() },
+      odd: { graph: oddGraph(), indexes: ['code'] },
+    },
   }));
   const open = useRemote();
   const fetchOdd = async (text) =>
@@ -47,6 +53,7 @@ describeWith(['java'], 'TinkerGraph', () => {
 
   describeDatabase(server, 'TinkerGraph on Gremlin Server');
   describeFaults(server);
+  describePipeline(server);
 
   test('dates, odd numbers, lists, multi- and meta-properties arrive exactly', async () => {
     expect(contents(await fetchOdd('g.V(9007199254740993L)')).vertices).toEqual(
@@ -67,6 +74,13 @@ describeWith(['java'], 'TinkerGraph', () => {
       expect(run(await fetchOdd(fetched), parseQuery(asked)).rows).toHaveLength(1);
     },
   );
+
+  test('two vertices whose ids differ only in type are never taken for one', async () => {
+    const twins = { traversalSource: 'twins' };
+    await submitScript(server.url, "g.addV().property(id, 3L).addV().property(id, '3')", {}, twins);
+    const { givenUp } = await (await open(server.url, twins)).fetch([slicesOf('g.V().count()')]);
+    expect([...givenUp]).toEqual([[0, expect.stringContaining('two vertex ids read 3')]]);
+  });
 
   test("a small graph's size is that of its GraphML", async () => {
     const database = await open(server.url, { traversalSource: 'hamlet' });

@@ -16,6 +16,11 @@ export class Timeout extends Refusal {
   }
 }
 
+/** A fetch that gview will not make. The message says why. */
+export class GivenUp extends Error {
+  override readonly name = 'GivenUp';
+}
+
 /** The same request may well succeed later. It is reported only when the retries are used up. */
 export class PassingFault extends DatabaseError {
   constructor(

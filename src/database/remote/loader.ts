@@ -1,25 +1,29 @@
 import type { ElementKind } from '../../graph/element-table.js';
 import { compilePredicate } from '../../gremlin/predicates.js';
-import { idText, Uuid, type Value } from '../../gremlin/values.js';
+import { idText, type Value } from '../../gremlin/values.js';
 import { distinct } from '../../pattern/constraint.js';
 import type { Constraint, Keys } from '../../pattern/pattern.js';
 import { BATCH_BYTES, batchesOf, forEachBatch } from './batches.js';
-import { Refusal, Timeout } from './faults.js';
+import { GivenUp, Refusal, Timeout } from './faults.js';
+import { ID_SPELLINGS } from './id-spellings.js';
 import { idBytes, readProperties } from './properties.js';
 import { bypassingIndexes, lookUpsFor, passesNothing, pushable, subsumes } from './pushdown.js';
 import { byIds, exceptSteps, lookUp, strideSteps, type Stride } from './reads.js';
 import { asCount, asElement } from './rows.js';
 import { ScriptWriter, type Script } from './script.js';
 import type { Session } from './session.js';
-import { Store, type Held, type HeldEdge, type HeldOf, type HeldVertex } from './store.js';
+import {
+  groupByKeys,
+  outlineTest,
+  Store,
+  type Held,
+  type HeldEdge,
+  type HeldOf,
+  type HeldVertex,
+} from './store.js';
 
 /** A scan is one request however many rows it streams, so it may take this many timeouts. */
 const SCAN_TIMEOUTS = 20;
-
-/** A fetch that gview will not make. The message says why. */
-export class GivenUp extends Error {
-  override readonly name = 'GivenUp';
-}
 
 interface PastLookUp {
   readonly kind: ElementKind;
@@ -294,38 +298,4 @@ function itemOf(vertex: HeldVertex, held: readonly HeldEdge[]): StrideItem {
     except.push(edge.id);
   }
   return { vertex, except, bytes };
-}
-
-const WHOLE_NUMBER = /^(?:0|-?[1-9]\d*)$/;
-
-/** The ids that have this text: views take them all to name one element. */
-const ID_SPELLINGS: readonly ((text: string) => Value)[] = [
-  (text) =>
-    WHOLE_NUMBER.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text) ? BigInt(text) : null,
-  (text) => (WHOLE_NUMBER.test(text) && (Number(text) | 0) === Number(text) ? Number(text) : null),
-  (text) => (/^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(text) ? new Uuid(text) : null),
-  (text) => text,
-];
-
-/** Tests the label and the id, which every held element has. */
-function outlineTest({ labels, ids }: Constraint): (element: Held) => boolean {
-  const texts = ids && new Set(ids.map(idText));
-  return ({ id, label }) => (labels?.includes(label) ?? true) && (texts?.has(idText(id)) ?? true);
-}
-
-/** By the keys that they hold, leaving out those that hold all. */
-function groupByKeys(elements: Iterable<Held>): [readonly string[], Held[]][] {
-  const groups = new Map<string, [readonly string[], Held[]]>();
-  const byList = new Map<Keys, Held[]>();
-  for (const element of elements) {
-    const { keys } = element;
-    if (keys === 'all') continue;
-    if (!byList.has(keys)) {
-      const group = groups.get(JSON.stringify(keys)) ?? [keys, []];
-      groups.set(JSON.stringify(keys), group);
-      byList.set(keys, group[1]);
-    }
-    byList.get(keys)?.push(element);
-  }
-  return [...groups.values()];
 }

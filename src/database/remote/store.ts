@@ -1,8 +1,9 @@
 import type { ElementKind, ElementTableBuilder } from '../../graph/element-table.js';
 import { GraphBuilder } from '../../graph/graph-builder.js';
 import type { Graph } from '../../graph/graph.js';
-import { idText, type Edge, type Property, type Value, type Vertex } from '../../gremlin/values.js';
-import type { Keys } from '../../pattern/pattern.js';
+import { idText, typeOf, type Edge, type Property, type Value, type Vertex } from '../../gremlin/values.js';
+import type { Constraint, Keys } from '../../pattern/pattern.js';
+import { GivenUp } from './faults.js';
 
 const NONE: readonly never[] = [];
 
@@ -70,7 +71,7 @@ export class Store {
     const text = idText(vertex.id);
     let held = this.vertices.get(text);
     if (held === undefined) this.vertices.set(text, (held = new HeldVertex(vertex, this.vertices.size)));
-    return held;
+    return sameAs(held, vertex);
   }
 
   private addEdge(edge: Edge): HeldEdge {
@@ -81,7 +82,7 @@ export class Store {
       held.source.edges.out.push(held);
       held.target.edges.in.push(held);
     }
-    return held;
+    return sameAs(held, edge);
   }
 
   toGraph(): Graph {
@@ -99,4 +100,35 @@ export class Store {
     }
     return builder.build();
   }
+}
+
+/** A server may keep `3` and `'3'` apart; a view cannot. */
+function sameAs<Element extends Held>(held: Element, { id, type }: Vertex | Edge): Element {
+  if (typeOf(held.id) === typeOf(id)) return held;
+  throw new GivenUp(
+    `two ${type} ids read ${idText(id)} and differ only in type, which a view cannot keep apart`,
+  );
+}
+
+/** Tests the label and the id, which every held element has. */
+export function outlineTest({ labels, ids }: Constraint): (element: Held) => boolean {
+  const texts = ids && new Set(ids.map(idText));
+  return ({ id, label }) => (labels?.includes(label) ?? true) && (texts?.has(idText(id)) ?? true);
+}
+
+/** By the keys that they hold, leaving out those that hold all. */
+export function groupByKeys(elements: Iterable<Held>): [readonly string[], Held[]][] {
+  const groups = new Map<string, [readonly string[], Held[]]>();
+  const byList = new Map<Keys, Held[]>();
+  for (const element of elements) {
+    const { keys } = element;
+    if (keys === 'all') continue;
+    if (!byList.has(keys)) {
+      const group = groups.get(JSON.stringify(keys)) ?? [keys, []];
+      groups.set(JSON.stringify(keys), group);
+      byList.set(keys, group[1]);
+    }
+    byList.get(keys)?.push(element);
+  }
+  return [...groups.values()];
 }

@@ -9,8 +9,8 @@ import {
   type PatternEdge,
   type Target,
 } from '../../pattern/pattern.js';
-import { Refusal, Timeout } from './faults.js';
-import { GivenUp, type Loader } from './loader.js';
+import { GivenUp, Refusal, Timeout } from './faults.js';
+import type { Loader } from './loader.js';
 import { lookUp } from './reads.js';
 import type { ScanGuard } from './scans.js';
 import { ScriptWriter } from './script.js';

@@ -1,5 +1,6 @@
+import { dateText } from '../../gremlin/display.js';
+import { numberText, parseDecimal } from '../../gremlin/numbers.js';
 import {
-  BigDecimal,
   BigInteger,
   BoxedNumber,
   DateTime,
@@ -7,13 +8,14 @@ import {
   float,
   Token,
   Uuid,
+  type BigDecimal,
   type Value,
 } from '../../gremlin/values.js';
 import { JsonNumber, type Json } from './json.js';
 import { asString, GraphsonError, typed } from './shapes.js';
 
 const INTEGER = /^-?\d+$/;
-const DECIMAL = /^(-?\d+)(?:\.(\d+))?(?:[eE]([+-]?\d{1,9}))?$/;
+const DECIMAL = /^-?\d+(?:\.\d+)?(?:[eE][+-]?\d{1,9})?$/;
 const NOT_FINITE = /^(?:NaN|-?Infinity)$/;
 const UUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 const DATE_TIME = /^(.+T\d\d:\d\d)(:\d\d)?(?:\.(\d{1,9}))?(?:Z|([+-])(\d\d):(\d\d))$/;
@@ -70,10 +72,9 @@ function floating(json: Json): number {
 }
 
 function decimal(json: Json): BigDecimal {
-  const parts = DECIMAL.exec(digits(json));
-  if (parts === null) throw new GraphsonError('a decimal number', json);
-  const [, whole, fraction = '', exponent = '0'] = parts;
-  return new BigDecimal(BigInt(whole + fraction), fraction.length - Number(exponent));
+  const value = DECIMAL.test(digits(json)) ? parseDecimal(digits(json)) : null;
+  if (value === null) throw new GraphsonError('a decimal number', json);
+  return value;
 }
 
 function date(json: Json): DateTime {
@@ -105,27 +106,13 @@ function token(json: Json): Token {
 
 const BOXED_TYPES = { byte: 'gx:Byte', short: 'gx:Int16', float: 'g:Float', double: 'g:Double' };
 
-export function writeBoxedNumber({ type, value }: BoxedNumber): Json {
-  if (!Number.isFinite(value)) return typed(BOXED_TYPES[type], String(value));
-  return typed(BOXED_TYPES[type], new JsonNumber(Object.is(value, -0) ? '-0.0' : shortest(type, value)));
+export function writeBoxedNumber(number: BoxedNumber): Json {
+  const text = numberText(number);
+  return typed(BOXED_TYPES[number.type], Number.isFinite(number.value) ? new JsonNumber(text) : text);
 }
 
-function shortest(type: BoxedNumber['type'], value: number): string {
-  for (let precision = 1; type === 'float' && precision <= 9; precision++) {
-    const rounded = Number(value.toPrecision(precision));
-    if (Math.fround(rounded) === value) return String(rounded);
-  }
-  return String(value);
-}
-
-export function writeDateTime({ epochMs, offsetMinutes, nanos }: DateTime): Json {
-  if (offsetMinutes === null) return typed('g:Date', epochMs);
-  const pad = (part: number, width = 2): string => String(part).padStart(width, '0');
-  const local = new Date(epochMs + offsetMinutes * MS_PER_MINUTE).toISOString().slice(0, -1);
-  const size = Math.abs(offsetMinutes);
-  const offset = `${offsetMinutes < 0 ? '-' : '+'}${pad(Math.floor(size / 60))}:${pad(size % 60)}`;
-  return typed(
-    'gx:OffsetDateTime',
-    `${local}${nanos === 0 ? '' : pad(nanos, 6)}${size === 0 ? 'Z' : offset}`,
-  );
+export function writeDateTime(time: DateTime): Json {
+  return time.offsetMinutes === null
+    ? typed('g:Date', time.epochMs)
+    : typed('gx:OffsetDateTime', dateText(time));
 }
