@@ -15,7 +15,7 @@ const MOST_TEXT = 400;
 /** Users' text, with all that Markdown or a code host could read as markup, a link or a mention made inert. */
 function plain(text: string): string {
   return excerpt(printable(text), MOST_TEXT).replace(
-    /([\\`*_[\]|~!$])|([&<>])|@|#(?=\d)|:(?=[\w+/-])|(?<=www)\./gi,
+    /([\\`*_[\]|~!$])|([&<>])|@|#(?=\d)|:(?=[\w+-])|\/(?=\/)|(?<=www)\./gi,
     (character, markup?: string, html?: string) =>
       markup ? `\\${character}` : html ? `&#${character.charCodeAt(0)};` : `${character}<!---->`,
   );

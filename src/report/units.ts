@@ -15,11 +15,11 @@ export function formatBudget(bytes: number): string {
   return formatBytes(bytes, Math.ceil).replace(' ', '');
 }
 
+const WHOLE = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
+const THREE_DIGITS = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 3 });
+
 export function formatCount(count: number): string {
-  return count.toLocaleString(
-    'en-US',
-    Math.abs(count) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 },
-  );
+  return (Math.abs(count) >= 100 ? WHOLE : THREE_DIGITS).format(count);
 }
 
 export function formatCost(cost: number, unit: CostUnit): string {

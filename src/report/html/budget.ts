@@ -6,8 +6,8 @@ import type { CurvePoint, Report } from '../report.js';
 import { formatBudget, formatBytes, formatShare } from '../units.js';
 import { section } from './parts.js';
 
-/** Budgets further apart than this factor go on a logarithmic axis. */
-const MOST_LINEAR_SPREAD = 30;
+/** If this budget and the largest other one are further apart than this factor, the axis is logarithmic. */
+const MOST_LINEAR_SPREAD = 10;
 /** A budget is worth naming if it changes the result by this share of the whole. */
 const NOTABLE = 0.02;
 
@@ -55,12 +55,15 @@ function advice(report: Report, saving: Saving): Content {
       ? markup`The best next step is ${flag(best)}, which saves ${result(best)}. `
       : null,
     widest ? markup`${flag(widest)} saves ${result(widest)}.` : null,
+    curve.some((point, at) => at > 0 && point.coverage < curve[at - 1].coverage - NOTABLE) &&
+      ' The share answered dips where a costly query displaces cheap ones.',
   ];
 }
 
 function curveChart({ curve, budgetBytes }: Report, saving: Saving): Markup {
   const line = (share: Saving): [number, number][] => curve.map((point) => [point.budgetBytes, share(point)]);
-  const log = curve.at(-1)!.budgetBytes > MOST_LINEAR_SPREAD * curve[0].budgetBytes;
+  const other = curve.findLast((point) => point.budgetBytes !== budgetBytes)?.budgetBytes ?? budgetBytes;
+  const log = Math.max(other / budgetBytes, budgetBytes / other) > MOST_LINEAR_SPREAD;
   return lineChart({
     title: 'Benefit against budget',
     x: { log, format: formatBytes, title: log ? 'budget, on a logarithmic scale' : 'budget' },

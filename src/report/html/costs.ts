@@ -17,7 +17,7 @@ export function costsSection({ queries, costUnit }: Report, anchors: Anchors): C
   return section(
     'costs',
     'Each query, before and after',
-    `The figures are ${costUnit} for one request. The bars are weighted, so the longest show where the workload spends most. Open a row to see its query.`,
+    `Figures are ${costUnit} a request. Bars are weighted, to show where the workload spends most. Open a row for its query.`,
     markup`<div class="card list">
       <div class="row titles"><span>Query</span><span class="number weight">Weight</span>
         <span class="bars legend"><i class="before"></i>before <i class="after"></i>with views <i class="missed"></i>not answered</span>

@@ -11,11 +11,12 @@ const CHARACTER_WIDTH = 7.3;
 const LINE_HEIGHT = 15;
 const NODE_PADDING = 8;
 const LINE_LENGTH = 30;
+const WORDS_OF_A_LINE = new RegExp(`\\S.{0,${LINE_LENGTH - 1}}(?= |$)|\\S+`, 'gs');
 const MOST_CONDITIONS = 3;
 /** A larger pattern is easier to read as text. */
 const MOST_LINKS = 30;
 /** Degrees of hue from one label to the next: the golden angle, which keeps neighbours apart. */
-const HUE_STEP = 137.5;
+const HUE_STEP = 222.5;
 const FIRST_HUE = 212;
 
 /** A page needs this once, for all its drawings. */
@@ -89,12 +90,18 @@ function linesOf(part: PatternPart, unlabelled: string, showsKeys: boolean): Lin
   });
   const hidden = conditions.length - MOST_CONDITIONS;
   const shown = hidden > 1 ? [...conditions.slice(0, MOST_CONDITIONS), `and ${hidden} more`] : conditions;
-  const kept = showsKeys ? keysText(part) : '';
+  const kept = showsKeys ? (keysText(part).match(WORDS_OF_A_LINE) ?? []) : [];
+  const keyLines = [...kept.slice(0, 2), kept.slice(2).join(' ')].filter((text) => text !== '');
   return [
     line('label', labels?.join(' | ') ?? unlabelled),
-    ...shown.map((condition) => line('condition', condition.replace(/^has\('(\w+)', (.*)\)$/s, '$1: $2'))),
-    ...(kept ? [line('keys', kept)] : []),
+    ...shown.map((condition) => line('condition', shortened(condition))),
+    ...keyLines.map((text) => line('keys', text)),
   ];
+}
+
+/** The drawing itself says that this is a filter, or a repeat. */
+function shortened(condition: string): string {
+  return condition.replace(/^has\('(\w+)', (.*)\)$/s, '$1: $2').replace(/^emit\(\)\.repeat\((.*)\)$/s, '$1');
 }
 
 function sizeOf(lines: readonly Line[], padding: number): Size {

@@ -25,13 +25,25 @@ export interface Layout extends Size {
 }
 
 const SPACING = { nodesep: 14, edgesep: 14, ranksep: 52, marginx: 2, marginy: 4 };
+const LOOP_OPENING = 10;
 
 export function layOut({ nodes, links }: Shape): Layout {
   const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>({ multigraph: true });
   graph.setGraph({ rankdir: 'LR', ...SPACING });
-  const edges = links.map(({ from, to }, at) => ({ v: String(from), w: String(to), name: String(at) }));
   nodes.forEach((size, at) => graph.setNode(String(at), { ...size }));
-  links.forEach(({ width, height }, at) => graph.setEdge(edges[at], { width, height, labelpos: 'c' }));
+  const routes = links.map(({ from, to, width, height }, at) => {
+    const edge = { v: String(from), w: String(to), name: String(at) };
+    if (from !== to) {
+      graph.setEdge(edge, { width, height, labelpos: 'c' });
+      return { there: edge, back: null };
+    }
+    // dagre leaves a loop detached from its node, so a loop goes out to its label, as to a node, and back.
+    const there = { ...edge, w: `loop ${at}` };
+    const back = { ...there, name: 'back' };
+    graph.setNode(there.w, { width, height: height + LOOP_OPENING });
+    for (const half of [there, back]) graph.setEdge(half, {});
+    return { there, back };
+  });
   layout(graph);
 
   const boxOf = ({ x = 0, y = 0, width = 0, height = 0 }: Partial<Box>): Box => ({ x, y, width, height });
@@ -40,6 +52,11 @@ export function layOut({ nodes, links }: Shape): Layout {
     width,
     height,
     nodes: nodes.map((_, at) => boxOf(graph.node(String(at)))),
-    links: edges.map((edge) => ({ points: graph.edge(edge).points ?? [], label: boxOf(graph.edge(edge)) })),
+    links: routes.map(({ there, back }) => {
+      const points = graph.edge(there).points ?? [];
+      if (back === null) return { points, label: boxOf(graph.edge(there)) };
+      const returning = (graph.edge(back).points ?? []).toReversed();
+      return { points: [...points, ...returning], label: boxOf(graph.node(there.w)) };
+    }),
   };
 }

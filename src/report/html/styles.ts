@@ -6,7 +6,7 @@ export const STYLES = markup`
     --page: #f5f6f8; --card: #fff; --ink: #1b2330; --faint: #5a6675; --rule: #e1e5ea; --wash: #f0f2f5;
     --before: #b4bdc9; --after: #1766c9; --second: #0d9474; --missed: #e09a26;
     --warning: #7d4b00; --warning-wash: #fdf0d5; --error: #a51f2c; --error-wash: #fde6e8;
-    --node-fill: 95%; --node-line: 48%;
+    --node-fill: 60% 95%; --node-line: 48%;
     --mono: ui-monospace, SFMono-Regular, Menlo, Consolas, "DejaVu Sans Mono", monospace;
   }
   @media (prefers-color-scheme: dark) {
@@ -14,7 +14,7 @@ export const STYLES = markup`
       --page: #0e1218; --card: #171c24; --ink: #e6eaf0; --faint: #9ba6b5; --rule: #2b3340; --wash: #212834;
       --before: #566274; --after: #62a8ff; --second: #3ecfa6; --missed: #d99a2e;
       --warning: #f3c36b; --warning-wash: #3a2c10; --error: #ff9ba3; --error-wash: #42191e;
-      --node-fill: 17%; --node-line: 58%;
+      --node-fill: 32% 16%; --node-line: 58%;
     }
   }
   * { box-sizing: border-box }
@@ -94,7 +94,7 @@ export const STYLES = markup`
   .pattern text { fill: var(--ink) }
   .pattern .keys, .pattern .context text { fill: var(--faint) }
   .pattern .node .label { font-weight: 700 }
-  .pattern .node rect { fill: hsl(var(--hue) 60% var(--node-fill)); stroke: hsl(var(--hue) 50% var(--node-line)); stroke-width: 1.2 }
+  .pattern .node rect { fill: hsl(var(--hue) var(--node-fill)); stroke: hsl(var(--hue) 50% var(--node-line)); stroke-width: 1.2 }
   .pattern .link { fill: none; stroke: var(--faint); stroke-width: 1.3 }
   .pattern .link.context, .pattern .context rect { fill: none; stroke-dasharray: 4 3 }
   .pattern .backing { fill: var(--card) }

@@ -23,7 +23,7 @@ export function viewsSection({ views }: Report, anchors: Anchors): Content {
   return section(
     'views',
     'What the views keep',
-    'A view holds the vertices and edges that match its patterns. Braces list the properties that it keeps. A dashed part only narrows the match.',
+    'A view holds what its patterns match. Braces list the properties kept; a dashed part only narrows the match.',
     [ARROWHEAD, folded(cards, MOST_OPEN.views, 'views')],
   );
 }

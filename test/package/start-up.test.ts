@@ -1,0 +1,57 @@
+import { pathToFileURL } from 'node:url';
+import { scratchFolder } from '../formats/graphs.js';
+import { read } from '../report/support.js';
+import { gview } from '../support/cli.js';
+
+const file = scratchFolder();
+
+const HOOKS = `
+import { appendFileSync } from 'node:fs';
+export async function resolve(specifier, context, next) {
+  const resolved = await next(specifier, context);
+  appendFileSync(process.env.IMPORT_LOG, resolved.url + '\\n');
+  return resolved;
+}`;
+const REGISTER = `import { register } from 'node:module'; register('./hooks.mjs', import.meta.url);`;
+
+const HEAVY = { solver: 'highs', driver: 'gremlin', layout: '@dagrejs/dagre' };
+
+/** Runs gview, and tells which of the heavy packages it imported. */
+async function runWatched(...args) {
+  file('hooks.mjs', HOOKS);
+  const env = {
+    NODE_OPTIONS: `--import=${pathToFileURL(file('register.mjs', REGISTER))}`,
+    IMPORT_LOG: file('imports.log', ''),
+  };
+  const result = await gview(args, { env, cwd: file('.') });
+  const imports = read(env.IMPORT_LOG);
+  return {
+    ...result,
+    loaded: Object.keys(HEAVY).filter((role) => imports.includes(`/node_modules/${HEAVY[role]}/`)),
+  };
+}
+
+test('--help loads neither the solver, the driver nor the layout library', async () => {
+  expect(await runWatched('--help')).toMatchObject({ status: 0, loaded: [] });
+});
+
+test('a selection that needs the solver and the layout library is seen to load them', async () => {
+  const queries = file(
+    'two.gremlin',
+    "g.V().has('place', 'name', 'India')\n\ng.V().has('gender', 'male').in()",
+  );
+  const result = await runWatched('select', queries, '--db', 'sample:social:0.01', '--budget', '3kB');
+  expect(result).toMatchObject({ status: 0, loaded: ['solver', 'layout'] });
+});
+
+test('the help of gview, and of each command, shows examples', async () => {
+  const { stdout } = await gview(['--help']);
+  expect(stdout).toContain('Examples:\n  gview select ');
+  const commands = [...stdout.split('Examples:')[0].matchAll(/^ {2}(?!help)([a-z]+) [[<]/gm)].map(
+    (match) => match[1],
+  );
+  expect(commands).toEqual(expect.arrayContaining(['select', 'verify', 'query', 'inspect']));
+  for (const command of commands) {
+    expect((await gview([command, '--help'])).stdout).toContain(`Examples:\n  gview ${command} `);
+  }
+});
