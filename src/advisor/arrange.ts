@@ -20,6 +20,21 @@ export function asSelected({ problem, bench }: Market, views: readonly Individua
   return { files: views.map((genes) => joinHoldings(genes.map((gene) => problem.genes[gene]))), bench };
 }
 
+/** The widest answered tier of each query, less those whose candidates the selection found needless. */
+function leadingGoals({ problem, lots }: Market, views: readonly Individual[]): number[] {
+  const widest = distinct(answeredGoals(problem, views).reverse(), (goal) => lots[goal].prospect).reverse();
+  if (problem.goalSizes.bytesOf(widest) <= problem.budgetBytes) return widest;
+  const genes = new Set(views.flat());
+  const held = widest.filter((goal) => problem.goals[goal].candidate.every((gene) => genes.has(gene)));
+  const stillAnswered = new Set(
+    answeredGoals(
+      problem,
+      held.map((goal) => problem.goals[goal].candidate),
+    ),
+  );
+  return widest.every((goal) => stillAnswered.has(goal)) ? held : [];
+}
+
 /** Spends what the selection left: on extended views if `widens`, and then on files of their own. */
 export async function withSpareBudget(
   market: Market,
@@ -28,11 +43,7 @@ export async function withSpareBudget(
   workshop: Workshop,
 ): Promise<Arrangement> {
   const { budgetBytes } = market.problem;
-  const answered = answeredGoals(market.problem, views).map((goal) => market.lots[goal]);
-  // A query's widest tier covers its others.
-  const offers = distinct(answered.reverse(), ({ prospect }) => prospect)
-    .reverse()
-    .map(({ offer }) => offer);
+  const offers = leadingGoals(market, views).map((goal) => market.lots[goal].offer);
   if (offers.length === 0) return asSelected(market, views);
 
   const tight = offers.map(({ view }) => view);

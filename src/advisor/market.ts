@@ -1,6 +1,6 @@
 import type { Objective } from '../report/report.js';
 import { measure } from '../selection/atoms.js';
-import { upperBound } from '../selection/bound.js';
+import { unavoidableSizes, upperBound } from '../selection/bound.js';
 import { buildProblem, type GeneProblem } from '../selection/build-problem.js';
 import { tightHoldings } from '../pattern/genes.js';
 import type { Workbench } from '../views/view-writer.js';
@@ -18,6 +18,7 @@ export interface Lot {
 /** What the second objective counts for beside the first: enough to break a tie, and no more. */
 const TIE_BREAK = 1e-7;
 const BOUND_SECONDS = 5;
+const NEARLY_OPTIMAL = 0.995;
 
 /** The prospects as a selection problem, whose goals are the lots. */
 export class Market {
@@ -50,7 +51,7 @@ export class Market {
     return goals.reduce((sum, goal) => sum + this.lots[goal][key], 0);
   }
 
-  /** The objective that these goals reach, over a proven bound on what any views could. */
+  /** The objective that these goals reach, over a proven bound on what any selection of the candidates could. */
   async optimality(answered: readonly number[]): Promise<number> {
     const key = this.objective === 'benefit' ? 'benefit' : 'weight';
     const reached = this.total(answered, key);
@@ -60,10 +61,11 @@ export class Market {
       this.bench,
     );
     const bound = await upperBound(
-      needSizes,
+      unavoidableSizes(this.problem, needSizes),
       this.lots.map((lot) => lot[key]),
       this.problem.budgetBytes,
       BOUND_SECONDS,
+      reached / NEARLY_OPTIMAL,
     );
     return bound <= reached ? 1 : reached / bound;
   }

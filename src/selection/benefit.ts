@@ -74,3 +74,36 @@ export function searchAndEvaluate(
   }
   return shares;
 }
+
+/**
+ * DPS may pick a view whose partners it left out. This drops the picked views that no answered query
+ * uses, and spends what is then left on whole queries, by benefit per byte. Views are positions in `views`.
+ */
+export function completePick(
+  { goals, budgetBytes }: SelectionProblem,
+  views: readonly Individual[],
+  bytes: readonly number[],
+  pick: readonly number[],
+): number[] {
+  const holders = holdersByGene(views);
+  const suppliers = goals.map((goal) => suppliersOf(goal, holders));
+  const bytesOf = (some: Iterable<number>): number => [...some].reduce((sum, view) => sum + bytes[view], 0);
+
+  const picked = new Set(pick);
+  const inUse = suppliers.map((lists) => lists.map((list) => list.filter((view) => picked.has(view))));
+  const kept = new Set(minimalViews(inUse.filter((lists) => lists.every((list) => list.length > 0)).flat()));
+
+  const lacking = (goal: number): number[] => {
+    const unmet = suppliers[goal].filter((list) => !list.some((view) => kept.has(view)));
+    return [...new Set(unmet.flatMap((list) => list.toSorted((a, b) => bytes[a] - bytes[b]).slice(0, 1)))];
+  };
+  const rates = goals.map(({ value }, goal) => value / (bytesOf(lacking(goal)) + 1));
+  let left = budgetBytes - bytesOf(kept);
+  for (const goal of [...goals.keys()].sort((a, b) => rates[b] - rates[a])) {
+    const more = lacking(goal);
+    if (bytesOf(more) > left) continue;
+    left -= bytesOf(more);
+    for (const view of more) kept.add(view);
+  }
+  return [...kept].sort((a, b) => a - b);
+}

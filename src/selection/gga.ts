@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { memoized } from '../pattern/constraint.js';
 import { Random } from '../random.js';
-import { answeredGoals, searchAndEvaluate, valueOfGoals } from './benefit.js';
+import { answeredGoals, completePick, goalsOfEachView, searchAndEvaluate, valueOfGoals } from './benefit.js';
 import { dps, selectByDps } from './dps.js';
 import { selectGreedily } from './greedy.js';
 import { selectAsKaskade } from './kaskade.js';
@@ -17,6 +17,8 @@ interface Judged {
   readonly pick: readonly Individual[];
   readonly answered: readonly number[];
   readonly fitness: number;
+  /** Of the whole state. */
+  readonly bytes: number;
 }
 
 /** The paper's Algorithm 3, the Graph Gene Algorithm. */
@@ -42,9 +44,9 @@ export const gga: Selector = async (problem, options) => {
   return { views: best.pick, history };
 };
 
-/** A worse state is skipped. An equal one is taken, so that the search can cross a plateau. */
+/** A worse state is skipped. Of two that are equally fit, the smaller has more to give. */
 function fitter(known: Judged, next: Judged): Judged {
-  return next.fitness >= known.fitness ? next : known;
+  return (next.fitness - known.fitness || known.bytes - next.bytes) >= 0 ? next : known;
 }
 
 class Search {
@@ -68,9 +70,11 @@ class Search {
       value,
       bytes: bytes[view],
     }));
+    const pick = dps(items, this.problem.budgetBytes);
+    const completed = this.options.shareElements ? pick : completePick(this.problem, state, bytes, pick);
     return this.judged(
       state,
-      dps(items, this.problem.budgetBytes).map((view) => state[view]),
+      completed.map((view) => state[view]),
     );
   }
 
@@ -91,11 +95,17 @@ class Search {
   /** Beyond the paper: a knapsack cannot see that views share elements, so the pick becomes one view. */
   fuseAndRefill({ state, answered }: Judged): Judged {
     const { goals, goalSizes, budgetBytes } = this.problem;
+    const candidates = goals.map(({ candidate }) => candidate);
     const values = goals.map(({ value }) => value);
-    const packing = (this.packing ??= new Packing(goalSizes, values));
+    const packing = (this.packing ??= new Packing(
+      goalSizes,
+      values,
+      goalsOfEachView(this.problem, candidates),
+    ));
     if (valueOfGoals(this.problem, answered) > packing.value) {
       const before = { members: [...packing.members], value: packing.value };
-      packing.setMembers(answered);
+      packing.setMembers([]);
+      for (const goal of answered) if (!packing.isAnswered(goal)) packing.supersede(goal);
       packing.trim(budgetBytes);
       packing.refill(budgetBytes);
       if (packing.value < before.value) packing.setMembers(before.members);
@@ -105,15 +115,16 @@ class Search {
       dropAndRefill(packing, goals.length, budgetBytes, this.random);
 
     const fused = [
-      ...new Set([...packing.members].sort((a, b) => a - b).flatMap((goal) => goals[goal].candidate)),
+      ...new Set([...packing.members].sort((a, b) => a - b).flatMap((goal) => candidates[goal])),
     ];
     if (fused.length === 0) return this.judged(state, []);
-    const others = goals.filter((_, goal) => !packing.members.has(goal)).map(({ candidate }) => candidate);
+    const others = candidates.filter((_, goal) => !packing.isAnswered(goal));
     return this.judged([fused, ...others], [fused]);
   }
 
   judged(state: readonly Individual[], pick: readonly Individual[]): Judged {
     const answered = answeredGoals(this.problem, pick);
-    return { state, pick, answered, fitness: valueOfGoals(this.problem, answered) };
+    const bytes = state.reduce((sum, view) => sum + this.bytesOf(view), 0);
+    return { state, pick, answered, bytes, fitness: valueOfGoals(this.problem, answered) };
   }
 }

@@ -77,7 +77,6 @@ describe('views from the first half of a generated log of 100,000 requests', () 
       const later = requests.slice(50_000);
       const answered = new Set([...new Set(later)].filter((query) => views.answers(query)));
       const share = later.filter((query) => answered.has(query)).length / later.length;
-      process.stderr.write(`${budget} ${share} ${report.coverage}\n`);
       expect(Math.abs(share - report.coverage)).toBeLessThan(0.05);
       expect(share).toBeGreaterThan(0.2);
       for (const query of [...answered].filter((_, at) => at % 20 === 0)) {

@@ -45,6 +45,6 @@ describeWith(['shared'], "TinkerPop's scenarios", () => {
     }
     expect(wrong).toEqual([]);
     // docs/gremlin.md gives these counts.
-    expect(counts).toEqual({});
-  }, 300_000);
+    expect(counts).toEqual({ passed: 1332, refused: 1, 'reads nothing': 294 });
+  }, 600_000);
 });

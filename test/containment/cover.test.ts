@@ -40,7 +40,9 @@ test('a gap names the step that is not covered, and the filter in the way', () =
 test('a gap blames the filter that the query contests, and not one of an unrelated view', () => {
   const long = header("E().has('w', gt(8))");
   expect(spanText(prove("E().has('w', gt(7))", long).explain().span)).toBe("has('w', gt(7))");
-  expect(verdict("V().has('s', 'x').out()", long)).toBe('narrower-context');
+  expect(verdict("V().has('s', 'x').out().id()", header("E().has('w', gt(8)).inV()"))).toBe(
+    'narrower-context',
+  );
 });
 
 describe('the schema', () => {
@@ -71,4 +73,10 @@ test('keys of one element may come from two views, but never from two builds', (
   expect(verdict(query, header("V(1).values('n')"), header("V(1).values('s')", { build: 'two' }))).toBe(
     'missing-property',
   );
+});
+
+test('a query that goes one hop further than its view is refused at that hop', () => {
+  const view = header("V().has('n', 1).out('p')");
+  const { kind, span } = prove("V().has('n', 1).out('p').outE('p')", view).explain();
+  expect([kind, spanText(span)]).toEqual(['narrower-context', "outE('p')"]);
 });

@@ -8,7 +8,7 @@ import { joinHoldings, tightHoldings } from '../../src/pattern/genes.js';
 import { Random } from '../../src/random.js';
 import { measure } from '../../src/selection/atoms.js';
 import { benefitOfViews, goalsOfEachView, searchAndEvaluate } from '../../src/selection/benefit.js';
-import { upperBound } from '../../src/selection/bound.js';
+import { unavoidableSizes, upperBound } from '../../src/selection/bound.js';
 import { buildProblem } from '../../src/selection/build-problem.js';
 import { dps } from '../../src/selection/dps.js';
 import { gga } from '../../src/selection/gga.js';
@@ -195,7 +195,7 @@ test('every selector stays within the budget, and GGA reaches at least what its 
   }
 });
 
-test('sharing elements, GGA finds the best set of queries, and the bound is the best without headers', async () => {
+test('sharing elements, GGA finds the best set of queries, and the bound is the exhaustive one', async () => {
   for (let seed = 0; seed < 8; seed++) {
     const { problem, candidates, bench } = problemFor(seed, { kind: 'tight', share: 0.2 });
     const values = candidates.map(({ value }) => value);
@@ -212,20 +212,19 @@ test('sharing elements, GGA finds the best set of queries, and the bound is the 
       bestWhere((some) => problem.goalSizes.bytesOf(some) <= problem.budgetBytes),
     );
 
-    const needSizes = measure(
-      candidates.map(({ needs }) => tightHoldings(needs)),
-      bench,
+    const sizes = unavoidableSizes(
+      problem,
+      measure(
+        candidates.map(({ needs }) => tightHoldings(needs)),
+        bench,
+      ),
     );
-    const content = needSizes.atoms.filter(({ isContent }) => isContent);
-    const room = Math.floor(total(content.map(({ bytes }) => bytes)) * 0.7);
-    const bytesOf = (some) =>
-      total(
-        content.filter(({ owners }) => owners.some((goal) => some.includes(goal))).map(({ bytes }) => bytes),
-      );
-    expect(await upperBound(needSizes, values, needSizes.frameBytes + room, 60)).toBeCloseTo(
-      bestWhere((some) => bytesOf(some) <= room),
+    const bound = await upperBound(sizes, values, problem.budgetBytes, 60);
+    expect(bound).toBeCloseTo(
+      bestWhere((some) => sizes.bytesOf(some) <= problem.budgetBytes),
       1,
     );
+    expect(bound).toBeGreaterThan(reached - 0.01);
   }
 });
 
