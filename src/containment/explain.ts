@@ -60,7 +60,9 @@ export function explainGap(
     .sort((a, b) => distance(a.obstacles) - distance(b.obstacles));
   const [obstacle] = nearest?.obstacles ?? [];
   // A filter that the query does not have is to blame only if the query is otherwise the view's.
-  if (obstacle && (obstacle.isContested || !isOtherwiseFiltered(nearest.slice, labelled))) {
+  // If the query has it at its start, then the query has only walked on past the view.
+  const isAtStart = labelled.context.nodes[0].filters.some(({ key }) => key === obstacle?.key);
+  if (obstacle && (obstacle.isContested || !(isAtStart || isOtherwiseFiltered(nearest.slice, labelled)))) {
     const reason = `the views keep only what passes ${obstacle.text}, and the query may need more`;
     const read = allNeeds
       .flatMap(({ reads }) => reads)
