@@ -88,23 +88,22 @@ export class Executor {
     if (!this.makesCuts || ![...shape.bindings.values()].every(isPlain)) return this.graph;
     let cut = this.cuts.get(shape.key);
     if (cut === undefined) {
-      this.cuts.set(shape.key, (cut = this.makeCut(shape)));
+      this.cuts.set(shape.key, (cut = cutOf(this.graph, shape)));
       if (!this.cuts.has(shape.key)) this.cuts.set(shape.key, this.graph);
     }
     return cut;
   }
+}
 
-  private makeCut(shape: Shape): Graph {
-    const template = templateOf(shape);
-    try {
-      // A matcher keeps all that it has found, so each cut has its own.
-      return template
-        ? induce(this.graph, subgraphOf(new Matcher(this.graph), needsOf(template)))
-        : this.graph;
-    } catch (error) {
-      if (error instanceof QueryError) return this.graph;
-      throw error;
-    }
+/** What the shape reads of the graph, for any plain values. */
+export function cutOf(graph: Graph, shape: Shape): Graph {
+  const template = templateOf(shape);
+  try {
+    // A matcher keeps all that it has found, so each cut has its own.
+    return template ? induce(graph, subgraphOf(new Matcher(graph), needsOf(template))) : graph;
+  } catch (error) {
+    if (error instanceof QueryError) return graph;
+    throw error;
   }
 }
 
