@@ -105,7 +105,11 @@ export class ProspectReporter {
       : this.selectedBytes + sizes.bytesOf(candidate);
     const moreBytes = Math.max(1, together - budgetBytes);
     const shortfall = `${formatBytes(moreBytes, Math.ceil)} more than the budget`;
-    const remedy = `--budget ${formatBudget(budgetBytes + moreBytes)} has room for it`;
+    const { log, query } = prospect.entry;
+    const isForEveryValue = query.parameters.length > 0 && log === undefined;
+    const remedy =
+      `--budget ${formatBudget(budgetBytes + moreBytes)} has room for it` +
+      (isForEveryValue ? '; from a log of its requests, gview could keep the frequent values alone' : '');
 
     if (outcome) {
       const kept = `its ${counted(outcome.offer.hotValues, 'most frequent value')} should answer ${formatShare(outcome.offer.share)} of its requests`;

@@ -1,52 +1,15 @@
-import { execFile } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, symlinkSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { cpSync, readdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
 import { scratchFolder } from '../formats/graphs.js';
 import { projectRoot } from '../support/requirements.js';
+import { checkout, run } from './checkout.js';
 
 const file = scratchFolder();
 const TIME_LIMIT_MS = 600_000;
 
-const SOURCES = [
-  '.gitignore',
-  'README.md',
-  'package.json',
-  'package-lock.json',
-  'tsconfig.json',
-  'bin',
-  'src',
-  'workloads',
-];
-
-/** `npm test` sets variables that would point an inner npm back at this checkout. */
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^(npm_(?!config_(registry|cache)$)|GVIEW_|GIT_)/.test(name),
-  ),
-);
-env.PATH = env.PATH.split(delimiter)
-  .filter((folder) => !folder.includes('node_modules'))
-  .join(delimiter);
-
-async function run(cwd, command, ...args) {
-  const { stdout } = await promisify(execFile)(command, args, { cwd, env }).catch((error) => {
-    throw new Error(`${error.message}\n${error.stdout}`);
-  });
-  return stdout;
-}
-
 const install = (cwd, ...args) =>
   run(cwd, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...args);
-
-/** The sources as a fresh clone has them, with nothing built. */
-function checkout(name) {
-  for (const source of SOURCES.filter((path) => existsSync(join(projectRoot, path)))) {
-    cpSync(join(projectRoot, source), file(join(name, source)), { recursive: true });
-  }
-  return file(name);
-}
 
 async function selectVerifyAndQuery(cwd, gview, installed) {
   const workload = join(installed, 'workloads', 'social.gremlin');
@@ -63,7 +26,7 @@ async function selectVerifyAndQuery(cwd, gview, installed) {
 test.concurrent(
   'installed globally from npm pack, gview selects, verifies and queries',
   async () => {
-    const source = checkout('packed');
+    const source = checkout(file('packed'));
     symlinkSync(join(projectRoot, 'node_modules'), join(source, 'node_modules'), 'junction');
     const tarball = (await run(source, 'npm', 'pack', '--silent')).trim();
     await install(source, '--global', '--prefix', file('global'), `./${tarball}`);
@@ -79,7 +42,7 @@ test.concurrent(
 test.concurrent(
   'installed in a project from a git URL, gview does the same, and a TypeScript program uses its API',
   async () => {
-    const source = checkout('repository');
+    const source = checkout(file('repository'));
     const identity = [
       '-c',
       'user.name=test',
