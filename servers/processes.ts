@@ -53,7 +53,7 @@ const SUPERVISOR = `
   exec 3<&0
   "$@" & program=$!
   { read -r _ <&3; kill -s "$signal" $program; } >/dev/null 2>&1 & watcher=$!
-  wait $program
+  wait $program 2>/dev/null
   kill $watcher 2>/dev/null
   rm -rf "$folder"`;
 

@@ -20,7 +20,7 @@ export const FANS = 1500;
 export const townGraphs = (oddities = {}) => ({
   town: { graph: town({ fans: FANS, oddities }), indexes: ['name'] },
   hamlet: { graph: town({ bystanders: 100 }), indexes: ['name'] },
-  crowded: { graph: town({ bystanders: 100 + 10 * 170 }), indexes: ['name'] },
+  crowded: { graph: town({ bystanders: 3000 }), indexes: ['name'] },
 });
 
 const FAN_QUERY = "g.V().has('name', 'club').out('member').as('f').out('visits').select('f').values('rank')";

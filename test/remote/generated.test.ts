@@ -11,6 +11,9 @@ import { useRemote, useServer } from '../support/servers.js';
 const SEEDS = Array.from({ length: 10 }, (_, at) => at + 1);
 const QUERIES_PER_GRAPH = 50;
 
+/** TinkerPop's optimiser puts `limit(0)` before this count, so the server says 0 for any graph. */
+const MISCOUNTED = '.count().is(gte(0))';
+
 const graphOf = (seed) => generateGraph(new Random(seed), { exotic: seed % 2 === 0 });
 
 /** Generated queries that end soon, with no error and few rows. */
@@ -18,6 +21,7 @@ function* queriesOn(graph, seed, count) {
   const random = new Random(seed);
   while (count > 0) {
     const text = random.chance(0.2) ? generatePatternQuery(random) : generateQuery(random);
+    if (text.endsWith(MISCOUNTED)) continue;
     try {
       const query = parseQuery(text);
       const slices = needsOf(query);
@@ -56,6 +60,12 @@ describeWith(['java'], 'generated queries on a real TinkerGraph', () => {
     const failures = differences.filter((difference) => difference.includes('failed on the server'));
     expect(differences).toEqual(failures.slice(0, 1));
     expect(queries.filter(({ hasRows }) => hasRows).length).toBeGreaterThan(QUERIES_PER_GRAPH / 4);
+  });
+
+  test('leave out one shape, which TinkerGraph gets wrong', async () => {
+    const [database, query] = [await open(1), parseQuery(`g.V()${MISCOUNTED}`)];
+    expect(await database.run(query)).toEqual([0n]);
+    expect(run(graphOf(1), query).rows).toEqual(await database.run(parseQuery('g.V().count()')));
   });
 
   test.each(SEEDS)('are answered by what is fetched for them, on graph %i', async (seed) => {

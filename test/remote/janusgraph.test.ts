@@ -4,13 +4,13 @@ import { describeWith } from '../support/requirements.js';
 import { useRemote, useServer } from '../support/servers.js';
 import { describeDatabase, townGraphs } from './database-suite.js';
 import { slicesOf, town, TOWN_QUERIES, WHEN } from './graphs.js';
-import { describePipeline, expectAllAnswered, socialGraph } from './pipeline-suite.js';
+import { describePipeline, expectAllAnswered, sampleGraph } from './pipeline-suite.js';
 
 describeWith(['java'], 'JanusGraph', () => {
   const oddities = { when: WHEN, aliases: ['x', 'y', 'x'] };
   const server = useServer('janusgraph', () => ({
     graphs: {
-      ...socialGraph(),
+      ...sampleGraph('papers'),
       ...townGraphs(),
       strict: { graph: town({ oddities }), indexes: ['name'], forceIndex: true },
     },
@@ -20,7 +20,7 @@ describeWith(['java'], 'JanusGraph', () => {
   const strict = { traversalSource: 'strict' };
 
   describeDatabase(server, 'JanusGraph');
-  describePipeline(server);
+  describePipeline(server, 'papers');
 
   test('a workload with indexed starts works with query.force-index, dates and multi-properties', async () => {
     const workload = [

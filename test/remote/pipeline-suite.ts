@@ -9,8 +9,11 @@ import { TOWN_QUERIES } from './graphs.js';
 export const bundledWorkload = (name) => join(projectRoot, 'workloads', `${name}.gremlin`);
 
 /** The traversal source `g` that `describePipeline` reads, beside those of the town. */
-export const socialGraph = () => ({
-  g: { graph: generateSample('sample:social:0.002'), indexes: ['firstName', 'gender', 'name'] },
+export const sampleGraph = (name) => ({
+  g: {
+    graph: generateSample(`sample:${name}:0.002`),
+    indexes: ['firstName', 'gender', 'name', 'group', 'venue'],
+  },
 });
 
 export const AMPLE = { budget: '200MB', objective: 'coverage', generations: 5 };
@@ -26,12 +29,12 @@ export async function expectAllAnswered(workload, db, out, connection = {}) {
 }
 
 /** `select` and `verify` against a real server. */
-export function describePipeline(server) {
+export function describePipeline(server, sample) {
   const file = scratchFolder();
   const closeLater = useCloser();
 
-  test('select runs a bundled workload, and verify finds equal rows', async () => {
-    const report = await expectAllAnswered(bundledWorkload('social'), server.url, file('social'));
+  test(`select runs the ${sample} workload, and verify finds equal rows`, async () => {
+    const report = await expectAllAnswered(bundledWorkload(sample), server.url, file(sample));
     expect(report.costUnit).toBe('ms');
     expect(report.queries).toHaveLength(12);
     expect(report.views.reduce((sum, { edges }) => sum + edges, 0)).toBeGreaterThan(100);

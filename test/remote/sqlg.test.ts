@@ -5,16 +5,16 @@ import { describeWith } from '../support/requirements.js';
 import { startProxy, useCloser, useRemote, useServer } from '../support/servers.js';
 import { describeDatabase, townGraphs } from './database-suite.js';
 import { TOWN_QUERIES } from './graphs.js';
-import { AMPLE, describePipeline, socialGraph } from './pipeline-suite.js';
+import { AMPLE, describePipeline, sampleGraph } from './pipeline-suite.js';
 
 describeWith(['java'], 'Sqlg', () => {
-  const server = useServer('sqlg', () => ({ graphs: { ...socialGraph(), ...townGraphs() } }));
+  const server = useServer('sqlg', () => ({ graphs: { ...sampleGraph('social'), ...townGraphs() } }));
   const closeLater = useCloser();
   const open = useRemote();
   const file = scratchFolder();
 
   describeDatabase(server, 'Sqlg');
-  describePipeline(server);
+  describePipeline(server, 'social');
 
   test('the size of the graph is probed one table at a time, since Sqlg reads whole tables otherwise', async () => {
     const [edges] = await (

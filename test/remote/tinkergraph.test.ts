@@ -9,7 +9,7 @@ import { submitScript, useRemote, useServer } from '../support/servers.js';
 import { describeDatabase, townGraphs } from './database-suite.js';
 import { describeFaults } from './fault-suite.js';
 import { slicesOf, WHEN } from './graphs.js';
-import { describePipeline, socialGraph } from './pipeline-suite.js';
+import { describePipeline, sampleGraph } from './pipeline-suite.js';
 
 function oddGraph() {
   const builder = new GraphBuilder();
@@ -41,7 +41,7 @@ function oddGraph() {
 describeWith(['java'], 'TinkerGraph', () => {
   const server = useServer('tinkergraph', () => ({
     graphs: {
-      ...socialGraph(),
+      ...sampleGraph('shop'),
       ...townGraphs(),
       twins: { graph: new GraphBuilder().build() },
       odd: { graph: oddGraph(), indexes: ['code'] },
@@ -53,7 +53,7 @@ describeWith(['java'], 'TinkerGraph', () => {
 
   describeDatabase(server, 'TinkerGraph on Gremlin Server');
   describeFaults(server);
-  describePipeline(server);
+  describePipeline(server, 'shop');
 
   test('dates, odd numbers, lists, multi- and meta-properties arrive exactly', async () => {
     expect(contents(await fetchOdd('g.V(9007199254740993L)')).vertices).toEqual(
