@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { exportViews, type ExportFormat } from '../advisor/export.js';
-import { printable } from '../report/text.js';
+import { jsonText, printable } from '../report/text.js';
 import { counted, formatBytes } from '../report/units.js';
 import { action } from './action.js';
 import { EXIT } from './exit-codes.js';
@@ -42,6 +42,6 @@ async function runExport(terminal: Terminal, flags: ExportFlags, views: string[]
   const contents = `${counted(vertices, 'vertex', 'vertices')}, ${counted(edges, 'edge')}, ${formatBytes(bytes)}`;
   terminal.stopProgress();
   terminal.notice(`Wrote ${printable(flags.to)}: ${contents}. In the Gremlin Console, load it with:`);
-  terminal.result(`${flags.json ? JSON.stringify(exported, null, 2) : load.join('\n')}\n`);
+  terminal.result(flags.json ? jsonText(exported) : `${load.join('\n')}\n`);
   return EXIT.done;
 }

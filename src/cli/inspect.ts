@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { inspectionOf, renderInspection } from '../report/inspection.js';
+import { jsonText } from '../report/text.js';
 import { readViewFiles } from '../views/view-set.js';
 import { action } from './action.js';
 import { EXIT } from './exit-codes.js';
@@ -19,6 +20,6 @@ export function addInspect(program: Command): void {
 
 async function runInspect(terminal: Terminal, { json }: OutputFlags, paths: string[]): Promise<number> {
   const inspection = inspectionOf(await readViewFiles(paths, terminal.observer.onWarning), new Date());
-  terminal.result(json ? `${JSON.stringify(inspection, null, 2)}\n` : renderInspection(inspection, terminal));
+  terminal.result(json ? jsonText(inspection) : renderInspection(inspection, terminal));
   return EXIT.done;
 }

@@ -69,11 +69,11 @@ function* inBatches<T>(items: readonly T[]): Generator<readonly T[]> {
 
 function* jsonLine(result: QueryResult): Generator<string> {
   const { name } = result;
-  if ('error' in result) return yield `${JSON.stringify({ name, error: result.error.message })}\n`;
-  yield `{"name":${JSON.stringify(name)},"source":"${result.source}","rows":[`;
+  if ('error' in result) return yield `${printable(JSON.stringify({ name, error: result.error.message }))}\n`;
+  yield `{"name":${printable(JSON.stringify(name))},"source":"${result.source}","rows":[`;
   let separator = '';
   for (const rows of inBatches(result.rows)) {
-    yield separator + rows.map((row) => toJson(row)).join(',');
+    yield separator + printable(rows.map((row) => toJson(row)).join(','));
     separator = ',';
   }
   yield ']}\n';

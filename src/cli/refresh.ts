@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { TableDifference } from '../advisor/graph-difference.js';
 import { OverBudgetError, refresh, type Refreshed, type ViewChange } from '../advisor/refresh.js';
-import { printable } from '../report/text.js';
+import { jsonText, printable } from '../report/text.js';
 import { counted, formatBytes, formatCount } from '../report/units.js';
 import { action } from './action.js';
 import { EXIT } from './exit-codes.js';
@@ -36,7 +36,7 @@ export function addRefresh(program: Command): void {
 }
 
 async function runRefresh(terminal: Terminal, flags: RefreshFlags, [folder]: string[]): Promise<number> {
-  const json = (result: object): void => terminal.result(`${JSON.stringify(result, null, 2)}\n`);
+  const json = (result: object): void => terminal.result(jsonText(result));
   try {
     const [db, connection] = [options.namedDatabase(flags), options.connectionOptions(flags)];
     const refreshed = await refresh({ ...terminal.observer, folder, db, connection, budget: flags.budget });

@@ -6,10 +6,9 @@ import { DEFAULT_FOLDER, select, type SelectOptions } from '../advisor/select.js
 import { EmptyDatabaseError } from '../advisor/selection-pipeline.js';
 import { withoutCredentials } from '../database/open.js';
 import { DatabaseError } from '../errors.js';
-import { reportJson } from '../report/files.js';
 import { OBJECTIVES, VIEW_KINDS, type Report } from '../report/report.js';
 import { renderSummary } from '../report/summary.js';
-import { printable, shellWord } from '../report/text.js';
+import { jsonText, printable, shellWord } from '../report/text.js';
 import { formatRatio } from '../report/units.js';
 import { noViewReason, verifyCommand } from '../report/wording.js';
 import { SELECTORS } from '../selection/selectors.js';
@@ -97,7 +96,7 @@ async function runSelect(terminal: Terminal, flags: SelectFlags, workload: strin
     parseBudget(flags.budget);
     const plan = await dryRun(job);
     const shown = { ...plan, source: withoutCredentials(plan.source) };
-    terminal.result(flags.json ? `${JSON.stringify(shown, null, 2)}\n` : renderDryRun(shown));
+    terminal.result(flags.json ? jsonText(shown) : renderDryRun(shown));
     return EXIT.done;
   }
 
@@ -127,7 +126,7 @@ function whySource({ db }: SelectFlags, isFromWorkload: boolean): string {
 function conclude(report: Report, flags: SelectFlags, terminal: Terminal): number {
   const { minCoverage = 0, minSpeedup = 0, out } = flags;
   const { views, coverage, speedup, queries } = report;
-  if (flags.json) terminal.result(reportJson(report));
+  if (flags.json) terminal.result(jsonText(report));
   else if (!flags.quiet) {
     const next = `\nWrote the views and their report to ${out}. Check them with:\n  ${verifyCommand(report)}`;
     const lines = views.length > 0 ? `${next.split('\n').map(printable).join('\n')}\n` : '';

@@ -4,13 +4,10 @@ import { fileError, InputError } from '../errors.js';
 import { writeText } from '../formats/text-output.js';
 import { renderMarkdown } from './markdown.js';
 import { REPORT_FORMAT_VERSION, type Report } from './report.js';
-
-export function reportJson(report: Report): string {
-  return `${JSON.stringify(report, null, 2)}\n`;
-}
+import { jsonText } from './text.js';
 
 export async function writeReportFiles(folder: string, report: Report): Promise<void> {
-  await writeText(join(folder, 'report.json'), [reportJson(report)]);
+  await writeText(join(folder, 'report.json'), [jsonText(report)]);
   await writeText(join(folder, 'report.md'), [renderMarkdown(report)]);
   // Only this needs the layout library, so other commands start without it.
   const { renderHtml } = await import('./html/page.js');

@@ -16,6 +16,11 @@ export function printable(text: string): string {
   );
 }
 
+/** Indented JSON that is safe to print. JSON reads `printable`'s escapes back as the same characters. */
+export function jsonText(value: unknown): string {
+  return `${JSON.stringify(value, null, 2).replace(/[^\n]+/g, printable)}\n`;
+}
+
 /** A query on one line, cut to a length. */
 export function excerpt(text: string, length: number): string {
   const characters = [...text.replace(/\s*\n\s*/g, ' ')];

@@ -1,6 +1,6 @@
 import { placeOf, spanText } from '../gremlin/source.js';
 import { padEnd, paragraphs, widthOf, wrapped, type Screen } from './screen.js';
-import { excerpt, printable, spanPlace, underlined } from './text.js';
+import { excerpt, jsonText, printable, spanPlace, underlined } from './text.js';
 import { counted } from './units.js';
 import type { Problem, QueryVerification, Verification, VerificationStatus } from './verification.js';
 
@@ -104,5 +104,5 @@ export function verificationJson(verification: Verification): string {
     const { span, ...rest } = problem;
     return { ...query, problem: { ...placeOf(span), step: spanText(span), ...rest } };
   });
-  return `${JSON.stringify({ ...verification, queries }, null, 2)}\n`;
+  return jsonText({ ...verification, queries });
 }

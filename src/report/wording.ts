@@ -35,8 +35,8 @@ export function headline(report: Report): Record<'space' | 'answered' | 'speedup
 export function answeredCount({ queries }: Report): string {
   const count = (wanted: QueryReport['status']): number =>
     queries.filter(({ status }) => status === wanted).length;
-  const partial = count('partial') > 0 ? ` and ${formatCount(count('partial'))} in part` : '';
-  return `${formatCount(count('answered'))} of ${counted(queries.length - count('write'), 'query', 'queries')}${partial}`;
+  const partial = count('partial') > 0 ? ` (${formatCount(count('partial'))} in part)` : '';
+  return `${formatCount(count('answered') + count('partial'))} of ${counted(queries.length - count('write'), 'query', 'queries')}${partial}`;
 }
 
 function percentileChange({ requestCost, costUnit }: Report, key: 'p50' | 'p95'): string {

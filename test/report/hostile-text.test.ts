@@ -28,7 +28,8 @@ test('no name from a workload becomes a path', () => {
   ]);
 });
 
-test('report.json holds the names exactly', () => {
+test('report.json holds the names exactly, as escapes', () => {
+  expect(read(file('run/views/report.json'))).not.toMatch(OBEYED);
   const { queries } = JSON.parse(read(file('run/views/report.json')));
   expect(queries.slice(0, 5).map(({ name, status }) => [name, status])).toEqual([
     [`hit ${HOSTILE}`, 'answered'],
@@ -52,6 +53,8 @@ describe('a terminal is sent nothing to obey', () => {
     ['query', ['query', 'workload.gremlin', '--views', 'views'], `==>${SHOWN}\n`],
     ['inspect', ['inspect', 'views'], LABEL_SHOWN],
     ['a dry run', ['select', 'workload.gremlin', '--budget', '1MB', '--dry-run'], `hit ${SHOWN}`],
+    ['query --json', ['query', 'workload.gremlin', '--views', 'views', '--json'], '\\u009b\\u202e'],
+    ['inspect --json', ['inspect', 'views', '--json'], '\\u009b2J'],
     ['a missing file', ['inspect', HOSTILE], `cannot read ${SHOWN}`],
     ['a bad flag', ['inspect', 'views', `--${HOSTILE}`], SHOWN],
   ])('by %s', async (_, args, shown) => {
@@ -112,7 +115,7 @@ describe('Markdown', () => {
     expect(markdown).not.toMatch(OBEYED);
     expect(texts).toEqual(expect.arrayContaining([`hit ${SHOWN}`, `typo ${SHOWN}`]));
     expect(texts.filter((text) => text.startsWith(`# order ${SHOWN}: limit(1)`))).toHaveLength(1);
-    expect(markup.join()).not.toMatch(/script|img|link|image|code_inline|em_open/);
+    expect(markup.join()).not.toMatch(/script|img|link|image|code_inline|\bem_open/);
   });
 
   test.each([

@@ -44,6 +44,11 @@ describe('figures', () => {
     expect(Object.values(costChange({ costOnGraph: 100, costOnViews: 10, ...query }))).toEqual(figures);
   });
 
+  test('a query that is answered in part is counted, and said to be', () => {
+    const queries = ['answered', 'partial', 'failed', 'write'].map((status) => ({ status }));
+    expect(headline({ ...storedReport(), queries }).answered).toMatch(/^2 of 3 queries \(1 in part\), /);
+  });
+
   test('optimality is rounded down', () => {
     expect(headline({ ...storedReport(), optimality: 0.999 }).optimality).toMatch(
       /^at least 99% of the best/,
