@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { scratchFolder } from '../formats/graphs.js';
 import { read } from '../report/support.js';
 import { gview } from '../support/cli.js';
+import { projectRoot } from '../support/requirements.js';
 
 const file = scratchFolder();
 
@@ -36,11 +38,8 @@ test('--help loads neither the solver, the driver nor the layout library', async
 });
 
 test('a selection that needs the solver and the layout library is seen to load them', async () => {
-  const queries = file(
-    'two.gremlin',
-    "g.V().has('place', 'name', 'India')\n\ng.V().has('gender', 'male').in()",
-  );
-  const result = await runWatched('select', queries, '--db', 'sample:social:0.01', '--budget', '3kB');
+  const queries = join(projectRoot, 'workloads', 'social.gremlin');
+  const result = await runWatched('select', queries, '--db', 'sample:social:0.01', '--budget', '50kB');
   expect(result).toMatchObject({ status: 0, loaded: ['solver', 'layout'] });
 });
 
