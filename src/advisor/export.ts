@@ -103,7 +103,7 @@ function withPortableIds(graph: Graph, warn: (warning: string) => void): Graph {
     const { ids, labelNames, labelCodes, columns } = table;
     if (ids.type !== 'vendor') return table;
     const texts = Array.from({ length: ids.count }, (_, element) => ids.textAt(element));
-    return new ElementTable(idsOf(texts), labelNames, labelCodes, columns);
+    return new ElementTable(idsOf(texts), labelNames, labelCodes, columns, table.joinsLabels);
   });
   return new Graph(vertices, edges, graph.sources, graph.targets);
 }

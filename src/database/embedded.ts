@@ -57,7 +57,8 @@ export class EmbeddedDatabase implements Database {
 
   async schema(edgeLabels: readonly string[]): Promise<Schema> {
     const { joins, types } = schemaOf(this.graph);
-    return { joins: new Map(edgeLabels.map((label) => [label, joins.get(label) ?? []])), types };
+    const known = edgeLabels.filter((label) => joins.has(label) || this.graph.edges.labelCode(label) < 0);
+    return { joins: new Map(known.map((label) => [label, joins.get(label) ?? []])), types };
   }
 
   async graphmlBytes(): Promise<number> {

@@ -54,7 +54,8 @@ function stepTest(table: ElementTable, step: Step): IndexTest {
       return (element) => column === undefined || !column.has(element);
     }
     case 'hasLabel': {
-      const passes = table.labelNames.map(compilePredicate(step.predicate));
+      const passes = table.labelNames.map(() => false);
+      for (const code of table.codesPassing(compilePredicate(step.predicate))) passes[code] = true;
       const { labelCodes } = table;
       return (element) => passes[labelCodes[element]];
     }

@@ -7,6 +7,9 @@ export type ElementKind = 'vertex' | 'edge';
 
 export const ELEMENT_KINDS: readonly ElementKind[] = ['vertex', 'edge'];
 
+/** Joins the several labels that a vertex may have in Neptune. */
+export const LABEL_JOINER = '::';
+
 /** The vertices of a graph, or its edges. An element is an index into the table. */
 export class ElementTable {
   readonly count: number;
@@ -18,6 +21,8 @@ export class ElementTable {
     /** For each element, an index into `labelNames`. */
     readonly labelCodes: Int32Array,
     readonly columns: ReadonlyMap<string, Column>,
+    /** Whether the name `A::B` is two labels, each of which passes `hasLabel`. */
+    readonly joinsLabels: boolean = false,
   ) {
     this.count = labelCodes.length;
   }
@@ -29,6 +34,13 @@ export class ElementTable {
   /** -1 if no element has the label. */
   labelCode(label: string): number {
     return this.labelNames.indexOf(label);
+  }
+
+  /** The codes of the elements that have a label which passes. */
+  codesPassing(test: (label: string) => boolean): number[] {
+    const passes = (name: string): boolean =>
+      this.joinsLabels ? name.split(LABEL_JOINER).some(test) : test(name);
+    return [...this.labelNames.keys()].filter((code) => passes(this.labelNames[code]));
   }
 
   withLabel(code: number): ElementSet {
@@ -43,6 +55,7 @@ export class ElementTable {
 
 /** Takes one element at a time, each with its properties. */
 export class ElementTableBuilder {
+  joinsLabels = false;
   private readonly labelCodes = new IntList();
   private readonly codes = new Map<string, number>();
   private readonly columns = new Map<string, ColumnBuilder>();
@@ -70,6 +83,12 @@ export class ElementTableBuilder {
     // Sorted keys make the order of `values()` the same in a graph and in each of its subgraphs.
     const keys = [...this.columns.keys()].sort();
     const columns = new Map(keys.map((key) => [key, this.columns.get(key)!.build(this.count)]));
-    return new ElementTable(ids, [...this.codes.keys()], this.labelCodes.toArray(), columns);
+    return new ElementTable(
+      ids,
+      [...this.codes.keys()],
+      this.labelCodes.toArray(),
+      columns,
+      this.joinsLabels,
+    );
   }
 }

@@ -1,5 +1,5 @@
 import type { ValueType } from '../gremlin/values.js';
-import type { ElementKind, ElementTable } from './element-table.js';
+import { LABEL_JOINER, type ElementKind, type ElementTable } from './element-table.js';
 import type { Graph } from './graph.js';
 
 /** Facts that hold for a whole graph, never for a sample of it. Whatever is left out is unknown. */
@@ -33,7 +33,11 @@ function joinsOf({ vertices, edges, sources, targets }: Graph): Schema['joins'] 
     );
     return [label, named] as const;
   });
-  return new Map(joins.sort(([a], [b]) => (a < b ? -1 : 1)));
+  // A fact names one label for each end, so there is none for an edge whose end may have several.
+  const isJoined = (name: string): boolean => vertices.joinsLabels && name.includes(LABEL_JOINER);
+  return new Map(
+    joins.filter(([, named]) => !named.flat().some(isJoined)).sort(([a], [b]) => (a < b ? -1 : 1)),
+  );
 }
 
 function typesOf(table: ElementTable): ReadonlyMap<string, readonly ValueType[]> {

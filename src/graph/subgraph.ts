@@ -75,5 +75,6 @@ function induceTable(table: ElementTable, part: TablePart, positions: Int32Array
     labelNames,
     lookUp(newCodes, oldCodes),
     columns,
+    table.joinsLabels,
   );
 }

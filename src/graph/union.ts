@@ -50,7 +50,11 @@ function unionOfTables(tables: readonly ElementTable[]): TableUnion {
   );
   const bare = builder.build(allText ? new TextIds(texts) : idsOf(ids));
   const columns = unionOfColumns(tables, places, bare.count);
-  return { table: new ElementTable(bare.ids, bare.labelNames, bare.labelCodes, columns), places };
+  const joinsLabels = tables.some((table) => table.joinsLabels);
+  return {
+    table: new ElementTable(bare.ids, bare.labelNames, bare.labelCodes, columns, joinsLabels),
+    places,
+  };
 }
 
 function unionOfColumns(

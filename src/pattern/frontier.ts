@@ -46,7 +46,7 @@ export function someCrossing(
 }
 
 export function labelCodesOf(table: ElementTable, { labels }: Constraint): number[] | null {
-  return labels && labels.map((label) => table.labelCode(label)).filter((code) => code >= 0);
+  return labels && table.codesPassing((label) => labels.includes(label));
 }
 
 function indexesOfIds(table: ElementTable, { ids }: Constraint): Int32Array | null {

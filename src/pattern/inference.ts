@@ -38,7 +38,9 @@ export function inferLabels(pattern: Pattern, schema: Schema): Pattern {
         (hop) => waysAcross(hop, null, schema)?.map(({ far }) => far) ?? hop.node.labels,
       );
       const ends = [nodes[from].labels, ...arrivals];
-      if (ends.every((labels) => labels !== null)) nodes[to] = narrow(nodes[to], ends.flat());
+      // A list that the node already has is left alone, since a vertex may have several labels.
+      if (nodes[to].labels === null && ends.every((labels) => labels !== null))
+        nodes[to] = narrow(nodes[to], ends.flat());
     }
   }
   return { ...pattern, nodes, edges };

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
+import gremlin from 'gremlin';
 import { scratchFolder } from '../formats/graphs.js';
 import { describeWith, projectRoot, sharedPath } from '../support/requirements.js';
 import { checkout, env, run } from './checkout.js';
@@ -52,8 +53,14 @@ describeWith(['shared'], 'the commands for air-routes', () => {
         const [greeting] = await Promise.race([once(server.stdout, 'data'), closed]);
         const [url] = /ws:\S+/.exec(String(greeting)) ?? [`serve exited with ${greeting}`];
         expect(readme).toContain(url);
-        const served = await shell(airRoutes.at(-2).replace('--views views/', `--db ${url}`));
-        expect(served.match(/^==>.*/gm).sort()).toEqual(rows.sort());
+        const client = new gremlin.driver.Client(url);
+        const served = await client.submit(/"(.*)"/.exec(airRoutes.at(-2))[1]).finally(() => client.close());
+        expect(
+          served
+            .toArray()
+            .map((city) => `==>${city}`)
+            .sort(),
+        ).toEqual(rows.sort());
       } finally {
         server.kill();
         await closed;

@@ -95,19 +95,18 @@ describe('Neptune', () => {
     expect(database.costEngine).toBe('Neptune, time of the request, since it has no profile()');
   });
 
-  test('a vertex with several labels gives up its view, and yields no fact', async () => {
+  test('a vertex with several labels is fetched by any of them, and yields no fact', async () => {
     const builder = new GraphBuilder();
+    builder.vertices.joinsLabels = true;
     const [ann, bob, cat] = ['person', 'person::pilot', 'cat'].map((label, at) =>
       builder.addVertex(`v${at}`, label),
     );
     builder.addEdge('e0', 'knows', ann, bob);
     builder.addEdge('e1', 'feeds', ann, cat);
     const { database } = await openMock('neptune', builder.build());
-    const fetched = await database.fetch(["g.V('v0').out('knows')", "g.V('v0').out('feeds')"].map(slicesOf));
-    expect([...fetched.givenUp]).toEqual([
-      [0, expect.stringContaining('v1 has several labels (person::pilot)')],
-    ]);
-    expect(fetched.graph.vertices.labelNames).toEqual(['person', 'cat']);
+    const query = "g.V().hasLabel('person').out('knows').hasLabel('pilot').label()";
+    const fetched = await database.fetch([slicesOf(query)]);
+    expect(run(fetched.graph, parseQuery(query)).rows).toEqual(['person::pilot']);
     expect([...(await database.schema(['knows', 'feeds'])).joins]).toEqual([['feeds', [['person', 'cat']]]]);
   });
 });

@@ -1,3 +1,4 @@
+import { LABEL_JOINER } from '../../graph/element-table.js';
 import type { Schema } from '../../graph/schema.js';
 import { asLabel, asMap } from './rows.js';
 import { fixedScript, ScriptWriter } from './script.js';
@@ -10,7 +11,7 @@ export async function readJoins(session: Session, labels: readonly string[]): Pr
   const edges = `g.V().as('o').outE(${new ScriptWriter().names(labels)}).as('e').inV().as('i')`;
   for (const row of await session.read(fixedScript(`${edges}.select('e', 'o', 'i').by(T.label).dedup()`))) {
     const [label, source, target] = ['e', 'o', 'i'].map((key) => asLabel(asMap(row).get(key)));
-    if (session.dialect.joinsLabels && `${source} ${target}`.includes('::')) joins.delete(label);
+    if (session.dialect.joinsLabels && `${source} ${target}`.includes(LABEL_JOINER)) joins.delete(label);
     joins.get(label)?.push([source, target]);
   }
   // Sorted, so that a view's header does not depend on the server's order.

@@ -1,4 +1,5 @@
-import type { ElementKind } from '../../graph/element-table.js';
+import { LABEL_JOINER, type ElementKind } from '../../graph/element-table.js';
+import type { Graph } from '../../graph/graph.js';
 import { compilePredicate } from '../../gremlin/predicates.js';
 import { idText, type Value } from '../../gremlin/values.js';
 import { distinct } from '../../pattern/constraint.js';
@@ -12,15 +13,7 @@ import { byIds, exceptSteps, lookUp, strideSteps, type Stride } from './reads.js
 import { asCount, asElement } from './rows.js';
 import { ScriptWriter, type Script } from './script.js';
 import type { Session } from './session.js';
-import {
-  groupByKeys,
-  outlineTest,
-  Store,
-  type Held,
-  type HeldEdge,
-  type HeldOf,
-  type HeldVertex,
-} from './store.js';
+import { groupByKeys, Store, type Held, type HeldEdge, type HeldOf, type HeldVertex } from './store.js';
 
 /** A scan is one request however many rows it streams, so it may take this many timeouts. */
 const SCAN_TIMEOUTS = 20;
@@ -63,7 +56,7 @@ export class Loader {
   async follow(vertices: readonly HeldVertex[], stride: Stride): Promise<HeldEdge[]> {
     const { direction, edge, far } = stride;
     if (passesNothing(edge) || passesNothing(far)) return [];
-    const [edgeFits, farFits] = [outlineTest(edge), outlineTest(far)];
+    const [edgeFits, farFits] = [this.outlineTest(edge), this.outlineTest(far)];
     const heldEdges = (vertex: HeldVertex): HeldEdge[] =>
       vertex.edges[direction].filter((held) => edgeFits(held) && farFits(held.farEnd(direction)));
     await this.fetchStride(
@@ -84,7 +77,7 @@ export class Loader {
     elements: Iterable<Element>,
     constraint: Constraint,
   ): Promise<Element[]> {
-    const candidates = [...elements].filter(outlineTest(constraint));
+    const candidates = [...elements].filter(this.outlineTest(constraint));
     await this.loadKeys(
       kind,
       candidates,
@@ -255,18 +248,26 @@ export class Loader {
     );
   }
 
+  /** Tests the label and the id, which every held element has. */
+  private outlineTest({ labels, ids }: Constraint): (element: Held) => boolean {
+    const texts = ids && new Set(ids.map(idText));
+    const { joinsLabels } = this.session.dialect;
+    const fits = (label: string): boolean =>
+      labels === null ||
+      labels.includes(label) ||
+      (joinsLabels && label.split(LABEL_JOINER).some((part) => labels.includes(part)));
+    return ({ id, label }) => fits(label) && (texts?.has(idText(id)) ?? true);
+  }
+
+  toGraph(): Graph {
+    return this.store.toGraph(this.session.dialect.joinsLabels);
+  }
+
   private keep(rows: readonly Value[]): Held[] {
     this.claim(rows.length);
     this.fetched += rows.length;
-    const { sendsProperties, joinsLabels } = this.session.dialect;
+    const { sendsProperties } = this.session.dialect;
     return rows.map(asElement).map((element) => {
-      const vertices = element.type === 'vertex' ? [element] : [element.outV, element.inV];
-      const joined = joinsLabels ? vertices.find(({ label }) => label.includes('::')) : undefined;
-      if (joined !== undefined) {
-        throw new GivenUp(
-          `vertex ${idText(joined)} has several labels (${joined.label}), and a view keeps only one`,
-        );
-      }
       const held = this.store.add(element);
       if (sendsProperties) held.learn(element.properties(), 'all');
       return held;

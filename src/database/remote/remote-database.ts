@@ -93,7 +93,7 @@ export class RemoteDatabase implements Database {
         givenUp.set(position, reasonFor(error));
       }
     }
-    return { graph: this.loader.store.toGraph(), givenUp };
+    return { graph: this.loader.toGraph(), givenUp };
   }
 
   close(): Promise<void> {

@@ -1,5 +1,5 @@
 import { graphmlBytes, GraphmlLayout } from '../../formats/graphml/layout.js';
-import { ELEMENT_KINDS, type ElementKind } from '../../graph/element-table.js';
+import { ELEMENT_KINDS, LABEL_JOINER, type ElementKind } from '../../graph/element-table.js';
 import { ANYTHING } from '../../pattern/pattern.js';
 import type { Loader } from './loader.js';
 import { completeElements } from './properties.js';
@@ -28,10 +28,9 @@ export async function measureGraph(session: Session, loader: Loader): Promise<nu
       counts.push({ kind, label: asLabel(label), count: asCount(count) });
   }
   const total = counts.reduce((sum, { count }) => sum + count, 0);
-  const labelsAreJoined = session.dialect.joinsLabels && counts.some(({ label }) => label.includes('::'));
-  if (total <= Math.min(loader.room, MAX_EXACT_ELEMENTS) && !labelsAreJoined) {
+  if (total <= Math.min(loader.room, MAX_EXACT_ELEMENTS)) {
     for (const kind of ELEMENT_KINDS) await loader.loadKeys(kind, await loader.find(kind, ANYTHING), 'all');
-    return graphmlBytes(loader.store.toGraph());
+    return graphmlBytes(loader.toGraph());
   }
   session.settings.onWarning?.(
     `the graph's size is estimated, from ${SAMPLE_PER_LABEL} elements of each label`,
@@ -42,7 +41,7 @@ export async function measureGraph(session: Session, loader: Loader): Promise<nu
 }
 
 async function meanBytes(session: Session, { kind, label }: LabelCount): Promise<number> {
-  const labels = session.dialect.joinsLabels ? label.split('::').slice(0, 1) : [label];
+  const labels = session.dialect.joinsLabels ? label.split(LABEL_JOINER).slice(0, 1) : [label];
   const start = lookUp(new ScriptWriter(), kind, { ...ANYTHING, labels });
   const rows = await session.read(fixedScript(`${start}.limit(${SAMPLE_PER_LABEL})`));
   await completeElements(session, rows);

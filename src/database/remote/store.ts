@@ -2,7 +2,7 @@ import type { ElementKind, ElementTableBuilder } from '../../graph/element-table
 import { GraphBuilder } from '../../graph/graph-builder.js';
 import type { Graph } from '../../graph/graph.js';
 import { idText, typeOf, type Edge, type Property, type Value, type Vertex } from '../../gremlin/values.js';
-import type { Constraint, Keys } from '../../pattern/pattern.js';
+import type { Keys } from '../../pattern/pattern.js';
 import { GivenUp } from './faults.js';
 
 const NONE: readonly never[] = [];
@@ -85,8 +85,9 @@ export class Store {
     return sameAs(held, edge);
   }
 
-  toGraph(): Graph {
+  toGraph(joinsLabels: boolean = false): Graph {
     const builder = new GraphBuilder();
+    builder.vertices.joinsLabels = joinsLabels;
     const fill = (table: ElementTableBuilder, { properties }: Held): void => {
       for (const { key, value, meta } of properties) table.addProperty(key, value, meta);
     };
@@ -108,12 +109,6 @@ function sameAs<Element extends Held>(held: Element, { id, type }: Vertex | Edge
   throw new GivenUp(
     `two ${type} ids read ${idText(id)} and differ only in type, which a view cannot keep apart`,
   );
-}
-
-/** Tests the label and the id, which every held element has. */
-export function outlineTest({ labels, ids }: Constraint): (element: Held) => boolean {
-  const texts = ids && new Set(ids.map(idText));
-  return ({ id, label }) => (labels?.includes(label) ?? true) && (texts?.has(idText(id)) ?? true);
 }
 
 /** By the keys that they hold, leaving out those that hold all. */

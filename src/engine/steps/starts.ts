@@ -72,8 +72,8 @@ function fewestCandidates(
 
 function candidatesFor(table: ElementTable, test: Step, valueIndexes: boolean): ArrayLike<number> | null {
   if (test.op === 'hasLabel') {
-    const labels = table.labelNames.filter(compilePredicate(test.predicate));
-    return labels.length > 1 ? null : labels.length === 0 ? [] : table.withLabel(table.labelCode(labels[0]));
+    const codes = table.codesPassing(compilePredicate(test.predicate));
+    return codes.length > 1 ? null : codes.length === 0 ? [] : table.withLabel(codes[0]);
   }
   if (test.op === 'hasId') {
     const ids = wantedValues(test.predicate);

@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { LABEL_JOINER } from '../../graph/element-table.js';
 import type { ElementKind } from '../../graph/element-table.js';
 import { TextTable } from '../../graph/text-table.js';
 import { identityKey } from '../../gremlin/collections.js';
@@ -145,7 +146,8 @@ async function readVertices(
       const row = readVertexRow(fields, header, rows);
       const later = laterRows.get(vertex);
       const labels = new Set(row.labels.concat(later?.labels ?? []));
-      assembler.addVertex(fields[header.id], [...labels].join('::') || 'vertex');
+      if (labels.size > 1) assembler.vertices.joinsLabels = true;
+      assembler.addVertex(fields[header.id], [...labels].join(LABEL_JOINER) || 'vertex');
       addProperties(row.properties.concat(later?.properties ?? []), assembler, rows);
     });
   }

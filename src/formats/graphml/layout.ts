@@ -10,6 +10,7 @@ import {
   EXACT_ID_ATTRIBUTE,
   HEADER_KEY,
   ID_TYPE_ATTRIBUTES,
+  JOINS_LABELS_ATTRIBUTE,
   LABEL_KEYS,
   NAMESPACE,
   NAMESPACE_ATTRIBUTE,
@@ -142,9 +143,10 @@ export class GraphmlLayout {
     const idTypes = ELEMENT_KINDS.map((kind) =>
       attributeMarkup(ID_TYPE_ATTRIBUTES[kind], this.layouts[kind].idType),
     );
+    const joins = attributeMarkup(JOINS_LABELS_ATTRIBUTE, this.graph.vertices.joinsLabels ? 'true' : null);
     return [
       '<?xml version="1.0" encoding="UTF-8"?>\n',
-      `<graphml xmlns="http://graphml.graphdrawing.org/xmlns" ${NAMESPACE_ATTRIBUTE}="${NAMESPACE}"${idTypes.join('')}>\n`,
+      `<graphml xmlns="http://graphml.graphdrawing.org/xmlns" ${NAMESPACE_ATTRIBUTE}="${NAMESPACE}"${idTypes.join('')}${joins}>\n`,
       keyMarkup(HEADER_KEY, 'graph', HEADER_KEY, 'string'),
       ...ELEMENT_KINDS.map((kind) => keyMarkup(LABEL_KEYS[kind], TAGS[kind], LABEL_KEYS[kind], 'string')),
       declarations,

@@ -15,6 +15,7 @@ import {
   EXACT_ID_ATTRIBUTE,
   HEADER_KEY,
   ID_TYPE_ATTRIBUTES,
+  JOINS_LABELS_ATTRIBUTE,
   JSON_TYPE,
   META_ATTRIBUTE,
   NAMESPACE,
@@ -114,6 +115,7 @@ class GraphmlReader implements XmlHandler {
       const [vertex, edge] = ELEMENT_KINDS.map((kind) => attributes[ID_TYPE_ATTRIBUTES[kind]]);
       this.idTypes = { vertex: vertex ? removeMarks(vertex) : null, edge: edge ? removeMarks(edge) : null };
       this.keys = this.newKeys({});
+      this.assembler.vertices.joinsLabels = attributes[JOINS_LABELS_ATTRIBUTE] === 'true';
     }
     return 'graphml';
   }

@@ -6,6 +6,8 @@ export const HEADER_KEY = 'gview';
 
 /** On the root: the GraphSON type of the ids, unless they are strings. */
 export const ID_TYPE_ATTRIBUTES = { vertex: 'gv:vertexIds', edge: 'gv:edgeIds' } as const;
+/** On the root, if the label `A::B` of a vertex is two labels. */
+export const JOINS_LABELS_ATTRIBUTE = 'gv:joinsLabels';
 /** On a node or an edge: its id as GraphSON, if it lacks the type that the root names. */
 export const EXACT_ID_ATTRIBUTE = 'gv:exactId';
 /** On data: the GraphSON type that the text is the value of, or `JSON_TYPE` if the text is all of the GraphSON. */

@@ -69,7 +69,7 @@ export class Draft {
     const { kind, index } = this.resolve(target);
     const { nodes, edges } = this.pattern;
     return kind === 'vertex'
-      ? this.changed({ nodes: nodes.with(index, conjoin(nodes[index], constraint)) })
+      ? this.changed({ nodes: nodes.with(index, narrowedNode(nodes[index], constraint)) })
       : this.changed({ edges: edges.with(index, { ...edges[index], ...conjoin(edges[index], constraint) }) });
   }
 
@@ -104,4 +104,10 @@ export class Draft {
   private changed(parts: Partial<Pattern>): Draft {
     return new Draft(this.origin, this.lineage, { ...this.pattern, ...parts }, this.aliases);
   }
+}
+
+/** A Neptune vertex may meet two lists of labels with two labels of its own, so the lists are not intersected. */
+function narrowedNode(node: Constraint, constraint: Partial<Constraint>): Constraint {
+  const isSubset = constraint.labels?.every((label) => node.labels?.includes(label) ?? true);
+  return conjoin(node, isSubset ? constraint : { ...constraint, labels: null });
 }
