@@ -6,6 +6,9 @@ import org.apache.tinkerpop.gremlin.structure.io.graphson.GraphSONXModuleV3
 import org.apache.tinkerpop.gremlin.structure.io.graphson.TypeInfo
 import org.apache.tinkerpop.gremlin.structure.util.GraphFactory
 
+// Each session runs this script again.
+if (new File('loaded').exists()) return [:]
+
 def mapper = GraphSONMapper.build().version(GraphSONVersion.V3_0).typeInfo(TypeInfo.PARTIAL_TYPES).
   addCustomModule(GraphSONXModuleV3.build()).create().createMapper()
 def plan = mapper.readValue(new File('plan.json'), Object)

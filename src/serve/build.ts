@@ -2,12 +2,12 @@ import { stat } from 'node:fs/promises';
 import { LRUCache } from 'lru-cache';
 import { isServerAddress } from '../database/open.js';
 import type { Graph } from '../graph/graph.js';
-import { resolveQuery } from '../gremlin/resolve.js';
 import { shapeOf } from '../gremlin/shape.js';
 import { QueryError } from '../gremlin/source.js';
 import type { TraversalSyntax } from '../gremlin/syntax.js';
 import { mayStale, schemaAfter } from '../views/staleness.js';
 import { ViewLoader, type ViewFile } from '../views/view-set.js';
+import { askedOf } from './asked.js';
 import { Executor, type Job, type Limits, type Outcome } from './executor.js';
 import { miss, type Miss } from './misses.js';
 import { Proofs } from './proofs.js';
@@ -110,13 +110,13 @@ export class Build {
     if (hasDatabase && !proofs.mayAnswer(shape)) return miss(whole.mayAnswer(shape) ? 'stale' : 'unproven');
     if (!knowsValues(syntax)) return miss('unsupported');
     try {
-      const query = resolveQuery(syntax);
-      if (!proofs.answers(shape, query)) {
-        return whole.answers(shape, query) ? miss('stale') : miss('unproven', () => whole.explain(query));
+      const asked = askedOf(syntax, shape);
+      if (!proofs.answers(asked)) {
+        return whole.answers(asked) ? miss('stale') : miss('unproven', () => whole.explain(asked.query));
       }
       return hasDatabase && !idsHaveOwnTypes(syntax, this.graph)
         ? miss('inexact')
-        : { request, syntax, shape, query };
+        : { ...asked, request, syntax };
     } catch (error) {
       if (!(error instanceof QueryError)) throw error;
       return miss('unsupported', () => error.message);

@@ -1,5 +1,4 @@
 import { LRUCache } from 'lru-cache';
-import { printTraversal } from '../gremlin/print.js';
 import { resolveQuery } from '../gremlin/resolve.js';
 import type { Shape } from '../gremlin/shape.js';
 import { QueryError } from '../gremlin/source.js';
@@ -8,6 +7,7 @@ import type { Holding } from '../pattern/genes.js';
 import type { Constraint } from '../pattern/pattern.js';
 import type { ViewHeader } from '../views/header.js';
 import { Prover } from '../views/prover.js';
+import type { Asked } from './asked.js';
 import { isPlain } from './request-values.js';
 
 /** For which values of its parameters a shape is answered. */
@@ -32,13 +32,11 @@ export class Proofs {
     return this.reachOf(shape) !== 'none';
   }
 
-  /** `query` is the shape with its values. */
-  answers(shape: Shape, query: Query): boolean {
+  answers({ shape, text, query }: Asked): boolean {
     if (this.reachOf(shape) === 'all' && [...shape.bindings.values()].every(isPlain)) return true;
-    const key = printTraversal(query.syntax);
-    let isProven = this.byRequest.get(key);
+    let isProven = this.byRequest.get(text);
     if (isProven === undefined)
-      this.byRequest.set(key, (isProven = this.prover.prove(query).kind === 'answerable'));
+      this.byRequest.set(text, (isProven = this.prover.prove(query).kind === 'answerable'));
     return isProven;
   }
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert';
 import { parentPort, workerData } from 'node:worker_threads';
-import { resolveQuery } from '../gremlin/resolve.js';
 import { shapeOf } from '../gremlin/shape.js';
 import { readViewFiles, ViewLoader } from '../views/view-set.js';
+import { askedOf } from './asked.js';
 import { Executor, type Limits } from './executor.js';
 import { readingOf, type ReadingRules } from './reading.js';
 import { readRequest } from './wire/frames.js';
@@ -31,10 +31,7 @@ port.on('message', ({ data, isBinary, limits }: WorkerJob) => {
   const request = readRequest({ data: Buffer.from(data.buffer, data.byteOffset, data.length), isBinary });
   const { kind, syntax } = readingOf(request, rules);
   assert(kind === 'read');
-  const outcome = executor.run(
-    { request, syntax, shape: shapeOf(syntax), query: resolveQuery(syntax) },
-    limits,
-  );
+  const outcome = executor.run({ ...askedOf(syntax, shapeOf(syntax)), request, syntax }, limits);
   // Small frames share a pool, and are copied.
   const frames = outcome.kind === 'answered' ? outcome.frames : [];
   const owned = frames.filter(({ length, buffer }) => length === buffer.byteLength);

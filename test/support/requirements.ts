@@ -20,6 +20,7 @@ export const chromiumPath = () =>
 const requirements = {
   chromium: { met: () => chromiumPath() !== undefined, lack: 'Chromium is missing' },
   shared: { met: () => existsSync(sharedPath('cases')), lack: 'the folder ../shared is missing' },
+  python: { met: () => succeeds('python3', '-m', 'pip', '--version'), lack: 'Python or pip is missing' },
   java: {
     met: () => succeeds('java', '-version') && succeeds('mvn', '-version'),
     lack: 'Java or Maven is missing',

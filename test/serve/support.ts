@@ -1,0 +1,108 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import gremlin from 'gremlin';
+import { WebSocket } from 'ws';
+import { ByteSink } from '../../src/serve/wire/byte-sink.js';
+import { writeString, writeUuid } from '../../src/serve/wire/binary-writer.js';
+import { GRAPHBINARY_TYPE } from '../../src/serve/wire/frames.js';
+import { gview, startGview } from '../support/cli.js';
+
+export const GRAPHSON = 'application/vnd.gremlin-v3.0+json';
+
+/** A folder that is removed after the enclosing `describe`. Each call of the result names something new in it. */
+export function useScratch() {
+  const folder = mkdtempSync(join(tmpdir(), 'gview-serve-'));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  let count = 0;
+  return (name = 'views') => join(folder, `${++count}-${name}`);
+}
+
+export async function until(condition: () => unknown, what = String(condition)) {
+  for (const deadline = Date.now() + 60_000; !(await condition()); await sleep(20)) {
+    if (Date.now() > deadline) throw new Error(`never came true: ${what}`);
+  }
+}
+
+/** Selects views for all of these queries, and fails if it cannot. */
+export async function selectAll(queries: string[], db: string, out: string, { env = {}, flags = [] } = {}) {
+  const args = ['select', '-', '--db', db, '--out', out, '--budget', '50MB', '--objective', 'coverage'];
+  const result = await gview([...args, '--min-coverage', '1', '--generations', '2', '--quiet', ...flags], {
+    input: queries.join('\n'),
+    env,
+  });
+  if (result.status !== 0) throw new Error(result.stdout + result.stderr);
+  return out;
+}
+
+/** Starts `gview serve` on a free port. */
+export async function startServe(args: string[], options = {}) {
+  const { child, output, finished } = startGview(['serve', '--port', '0', ...args], options);
+  await until(() => output.stdout.includes('\n') || child.exitCode !== null);
+  const url = /wss?:\S+/.exec(output.stdout)?.[0];
+  if (url === undefined) throw new Error(output.stderr);
+  const http = url.replace(/^ws/, 'http').replace('/gremlin', '');
+  const metric = async (name: string) => {
+    const lines = (await (await fetch(`${http}/metrics`)).text()).split('\n');
+    return Number(lines.find((line) => line.startsWith(`${name} `))?.split(' ')[1] ?? 0);
+  };
+  return {
+    ...{ url, http, child, output, finished, metric },
+    health: async () => (await fetch(`${http}/health`)).json(),
+    hits: () => metric('gview_hits_total'),
+    misses: (reason: string) => metric(`gview_misses_total{reason="${reason}"}`),
+    async close() {
+      child.kill('SIGKILL');
+      await finished;
+      expect(output.stderr).not.toContain('internal error');
+    },
+  };
+}
+
+/** The JavaScript driver, for scripts and for bytecode. */
+export function connect(url: string, { user, password, ...options } = {}) {
+  const { Client, DriverRemoteConnection, auth } = gremlin.driver;
+  const authenticator = user && new auth.PlainTextSaslAuthenticator(user, password);
+  const client = new Client(url, { ...options, authenticator });
+  const connection = new DriverRemoteConnection(url, { ...options, authenticator });
+  return {
+    g: gremlin.process.AnonymousTraversalSource.traversal().with_(connection),
+    ask: async (script: string, bindings?, request?) =>
+      (await client.submit(script, bindings, request)).toArray(),
+    close: () => Promise.allSettled([client.close(), connection.close()]),
+  };
+}
+
+/** A client that shows each GraphSON response as it came. */
+export async function connectRaw(url: string, options = {}) {
+  const socket = new WebSocket(url, options);
+  await once(socket, 'open');
+  const responses = [];
+  socket.on('message', (data) => responses.push(JSON.parse(data.toString())));
+  const send = (args: object, { op = 'eval', processor = '', requestId = randomUUID() } = {}) => {
+    socket.send(Buffer.from(`!${GRAPHSON}${JSON.stringify({ requestId, op, processor, args })}`));
+    return requestId;
+  };
+  const responsesTo = async (id: string | null) => {
+    const own = () => responses.filter(({ requestId }) => requestId === id);
+    await until(() => own().some(({ status }) => status.code !== 206));
+    return own();
+  };
+  const ask = (args: object, request = {}) => responsesTo(send(args, request));
+  return { socket, responses, send, responsesTo, ask, close: () => socket.terminate() };
+}
+
+/** The first response to a script in GraphBinary, from its results on. */
+export async function binaryResults(url, script) {
+  const socket = new WebSocket(url);
+  await once(socket, 'open');
+  const bytes = new ByteSink().byte(GRAPHBINARY_TYPE.length).text(GRAPHBINARY_TYPE).byte(0x81);
+  writeUuid(bytes, randomUUID()).sizedText('eval').sizedText('').int(1);
+  socket.send(writeString(writeString(bytes, 'gremlin'), script).view());
+  const [response] = await once(socket, 'message');
+  socket.terminate();
+  return response.toString('latin1').replace(/^.*127\.0\.0\.1:\d+/s, '');
+}
