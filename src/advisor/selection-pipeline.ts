@@ -109,14 +109,24 @@ async function decideAndCheck(
   const failures = await check.failures(decision.outcomes, decision.arrangement);
   if (failures.length === 0) return { prospects, decision };
 
-  const failed = new Map(failures.map(({ entry }) => [shapeDigest(entry.query), entry]));
+  const failed = new Map(
+    failures.flatMap((failure) => shapesOf(failure).map((shape) => [shape, failure.entry])),
+  );
   workshop.refuse([...failed.keys()]);
-  for (const { entry } of prospects) {
-    const twin = failed.get(shapeDigest(entry.query));
+  for (const prospect of prospects) {
+    const { entry } = prospect;
+    const twin = shapesOf(prospect)
+      .map((shape) => failed.get(shape))
+      .find((found) => found !== undefined);
     if (twin === undefined || rejections.of(entry)) continue;
     const message = `it differs only in its values from ${twin.name}, whose rows differ from the database's`;
     rejections.add(entry, new QueryError('failed', message, entry.span, rejections.of(twin)!.hint));
   }
   const rest = prospects.filter(({ entry }) => !rejections.of(entry));
   return decideAndCheck(rest, job, workshop, check, rejections);
+}
+
+/** A template names its own parameters, so its shape is not that of its requests. */
+function shapesOf({ entry, costs }: Prospect): string[] {
+  return [entry, ...costs].map(({ query }) => shapeDigest(query));
 }

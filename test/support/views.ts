@@ -3,6 +3,7 @@ import { selectViews } from '../../src/advisor/selection-pipeline.js';
 import { CoverRule } from '../../src/containment/cover.js';
 import { EmbeddedDatabase } from '../../src/database/embedded.js';
 import { GraphmlLayout } from '../../src/formats/graphml/layout.js';
+import { Graph } from '../../src/graph/graph.js';
 import { schemaOf } from '../../src/graph/schema.js';
 import { parseQuery } from '../../src/gremlin/resolve.js';
 import { extendedHolding } from '../../src/pattern/genes.js';
@@ -27,12 +28,12 @@ export function workbenchFor(graph, budgetBytes: number) {
   };
 }
 
-/** Runs the whole of `select` on a graph in memory. */
-export async function selectOn(graph, texts: string[], folder: string, { bytes = 1e9, ...settings } = {}) {
+/** Runs the whole of `select` on a graph in memory, or on a database. */
+export async function selectOn(source, texts: string[], folder: string, { bytes = 1e9, ...settings } = {}) {
   return selectViews({
     workload: await readWorkload([{ name: 'workload', text: texts.join('\n') }]),
     workloadNames: ['workload'],
-    openDatabase: async () => new EmbeddedDatabase(graph, 'generated'),
+    openDatabase: async () => (source instanceof Graph ? new EmbeddedDatabase(source, 'generated') : source),
     budget: { bytes },
     folder,
     strict: false,
