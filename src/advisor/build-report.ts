@@ -1,4 +1,5 @@
 import type { Database } from '../database/database.js';
+import { sumOf } from '../report/figures.js';
 import { patternReport } from '../report/pattern-report.js';
 import {
   REPORT_FORMAT_VERSION,
@@ -34,32 +35,26 @@ export interface Findings {
   readonly warnings: readonly string[];
 }
 
-function sum<T>(items: Iterable<T>, amount: (item: T) => number): number {
-  let total = 0;
-  for (const item of items) total += amount(item);
-  return total;
-}
-
 /** Does the slow part of a report at once. The function that it returns adds the views as they were written. */
 export async function prepareReport(findings: Findings): Promise<(views: readonly WrittenView[]) => Report> {
   const { workload, settings, database, prospects, rejections, decision } = findings;
   const { market, outcomes, arrangement } = decision;
   const { goalSizes, budgetBytes } = market.problem;
 
-  const readWeight = sum(workload.entries, (entry) =>
+  const readWeight = sumOf(workload.entries, (entry) =>
     rejections.of(entry)?.fault === 'write' ? 0 : entry.weight,
   );
   const coverageOf = (some: ReadonlyMap<Prospect, Outcome>): number =>
     ratio(
-      sum(prospects, (prospect) => prospect.entry.weight * (some.get(prospect)?.offer.share ?? 0)),
+      sumOf(prospects, (prospect) => prospect.entry.weight * (some.get(prospect)?.offer.share ?? 0)),
       readWeight,
       0,
     );
-  const benefit = sum(outcomes, ([prospect, { offer }]) => offer.share * savingOf(prospect));
+  const benefit = sumOf([...outcomes], ([prospect, { offer }]) => offer.share * savingOf(prospect));
   const coverage = coverageOf(outcomes);
   const requests = requestCosts(prospects, outcomes);
   const totalCost = (costs: readonly WeightedCost[]): number =>
-    sum(costs, ({ weight, cost }) => weight * cost);
+    sumOf(costs, ({ weight, cost }) => weight * cost);
 
   const answered = [...market.lots.keys()].filter((goal) => {
     const { prospect, offer } = market.lots[goal];
@@ -94,8 +89,8 @@ export async function prepareReport(findings: Findings): Promise<(views: readonl
       seed: settings.seed,
       stoppedEarly: decision.stoppedEarly,
       budgetBytes,
-      usedBytes: sum(written, ({ bytes }) => bytes),
-      candidateBytes: sum(candidates, ({ prospect, offer, bytes }) =>
+      usedBytes: sumOf(written, ({ bytes }) => bytes),
+      candidateBytes: sumOf(candidates, ({ prospect, offer, bytes }) =>
         offer === prospect.offers.at(-1) ? bytes : 0,
       ),
       smallestViewBytes:
@@ -151,7 +146,7 @@ function viewReports(
       queries: queries.filter((query) => query.views.includes(file)).map(({ name }) => name),
       patterns: holdings.map((holding) => patternReport(holding, schema)),
       staleAfter: staling.map(({ name }) => name),
-      staleWeight: sum(staling, ({ weight }) => weight),
+      staleWeight: sumOf(staling, ({ weight }) => weight),
     };
   });
 }
@@ -186,7 +181,7 @@ function requestCosts(
 function percentiles(costs: readonly WeightedCost[]): Percentiles {
   const ascending = costs.filter(({ weight }) => weight > 0).sort((a, b) => a.cost - b.cost);
   const at = (fraction: number): number => {
-    let left = fraction * sum(ascending, ({ weight }) => weight);
+    let left = fraction * sumOf(ascending, ({ weight }) => weight);
     return ascending.find(({ weight }) => (left -= weight) <= 0)?.cost ?? 0;
   };
   return { p50: at(0.5), p95: at(0.95) };

@@ -21,10 +21,6 @@ export class IntList {
     return this.items[position];
   }
 
-  set(position: number, item: number): void {
-    this.items[position] = item;
-  }
-
   toArray(): Int32Array {
     return this.items.slice(0, this.length);
   }
