@@ -10,8 +10,9 @@ export interface RunSize {
   readonly generatedQueries: number;
   /** Of each sample that is loaded into Sqlg. */
   readonly sqlgScales: Readonly<Record<string, number>>;
-  /** Of the social sample behind a Gremlin Server, for `select` and for `serve`. */
+  /** Of the social sample behind a Gremlin Server, for `select`; and for `serve`. */
   readonly serverScale: number;
+  readonly serveScale: number;
   /** The size of the large GraphML file. */
   readonly fileBytes: number;
   /** How often a whole process is timed, for a median. */
@@ -25,8 +26,9 @@ export const FULL: RunSize = {
   scale: 1,
   generatedScale: 0.1,
   generatedQueries: 100,
-  sqlgScales: { social: 1, shop: 0.1, papers: 0.1 },
-  serverScale: 0.1,
+  sqlgScales: { social: 0.5, shop: 0.02, papers: 0.05 },
+  serverScale: 0.05,
+  serveScale: 0.05,
   fileBytes: 200e6,
   repeats: 3,
   jitMs: 5000,
@@ -39,6 +41,7 @@ export const QUICK: RunSize = {
   generatedQueries: 20,
   sqlgScales: { social: 0.02 },
   serverScale: 0.02,
+  serveScale: 0.02,
   fileBytes: 10e6,
   repeats: 1,
   jitMs: 500,

@@ -1,4 +1,5 @@
 import type { Lab } from '../lab.js';
+import { measureServe } from '../serve.js';
 import { measureLoad, measureVerify } from './files.js';
 import { measureQueries } from './queries.js';
 import { measureScaling } from './scaling.js';
@@ -16,6 +17,7 @@ export const EXPERIMENTS = {
   scaling: measureScaling,
   verify: measureVerify,
   servers: measureServers,
+  serve: ({ size, log }) => measureServe({ scale: size.serveScale, rounds: size.repeats, onProgress: log }),
 } satisfies Record<string, (lab: Lab) => Promise<unknown>>;
 
 export type ExperimentName = keyof typeof EXPERIMENTS;

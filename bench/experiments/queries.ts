@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { run } from '../../src/engine/run.js';
-import { loadGraph } from '../../src/formats/load.js';
+
 import type { Graph } from '../../src/graph/graph.js';
 import { printTraversal } from '../../src/gremlin/print.js';
 import type { Query } from '../../src/gremlin/steps.js';
@@ -47,7 +47,7 @@ export function measureQueries(lab: Lab): Promise<MethodsResult[]> {
   );
 }
 
-/** A view as its file gives it back. The peer loads the same file. */
+/** A view, and the file from which the peer loads it. */
 interface StoredView extends OwnView, Overhead {
   readonly file: string;
 }
@@ -66,15 +66,17 @@ export async function measureDataset(dataset: Dataset, peer: Peer, lab: Lab): Pr
   const [graph, entries] = [await graphOf(dataset), await queriesOf(dataset)];
   const queries = entries.map(({ query }) => query);
   const maker = new ViewMaker(graph);
+  lab.log(`${dataset.name}: loading TinkerGraph, and selecting`);
+  const source = graphFile(await fileOf(dataset, lab.folder), graph, entries);
+  const [, cuts] = await Promise.all([
+    peer.load('graph', source),
+    cutsOfFolder(dataset, graph, queries, lab),
+  ]);
   lab.log(`${dataset.name}: building views`);
-  const cuts = await cutsOfFolder(dataset, graph, queries, lab);
   const extended = await inTurn(queries, (query) => store(maker.build(query, 'extended'), lab));
   const tight = await inTurn(queries, (query) => store(maker.build(query, 'tight'), lab));
   const stars = maker.hosts(queries, extended).map((host) => extended[host]);
 
-  lab.log(`${dataset.name}: loading TinkerGraph`);
-  const source = graphFile(await fileOf(dataset, lab.folder), graph, entries);
-  await peer.load('graph', source);
   await warmUp(queries, peer, cuts, lab.size.jitMs);
 
   const measured = await inTurn(entries, async ({ name, query }, at) => {
@@ -113,7 +115,7 @@ export async function measureDataset(dataset: Dataset, peer: Peer, lab: Lab): Pr
 async function store(view: OwnView, lab: Lab): Promise<StoredView> {
   const file = join(newFolder(lab), 'view.graphml');
   await writeGraph(view.graph, file);
-  return { ...view, file, bytes: statSync(file).size, graph: (await loadGraph(file)).graph };
+  return { ...view, file, bytes: statSync(file).size };
 }
 
 function total(overheads: readonly Overhead[]): Overhead {

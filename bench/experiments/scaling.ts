@@ -4,50 +4,49 @@ import { totalBytesOf } from '../gview/selecting.js';
 import { inTurn, newFolder, type Lab } from '../lab.js';
 import { writeGenerated } from './selectors.js';
 
-/** Each time is that of a whole process. `small` is a tenth of `large`. */
+/** The times of two whole processes. The small input is a tenth of the large. */
+interface Growth {
+  readonly small: number;
+  readonly large: number;
+}
+
 export interface ScalingResult {
-  readonly dataset: string;
-  readonly loadMs: number;
-  readonly graphMs: { readonly small: number; readonly large: number };
-  readonly queriesMs: { readonly small: number; readonly large: number };
+  readonly graphs: readonly {
+    readonly dataset: string;
+    readonly loadMs: number;
+    readonly selectMs: Growth;
+  }[];
+  readonly queriesMs: Growth;
 }
 
 /** `gview select` from a GraphML file, as the graph grows and as the workload does. */
-export function measureScaling(lab: Lab): Promise<ScalingResult[]> {
+export async function measureScaling(lab: Lab): Promise<ScalingResult> {
   const { scale, generatedScale, generatedQueries } = lab.size;
-  return inTurn(SAMPLES, async (name) => {
-    const [large, base] = [sample(name, scale), sample(name, generatedScale)];
-    const withQueries = async (count: number): Promise<number> =>
-      timeSelect({ ...base, workload: writeGenerated(await graphOf(base), count, lab) }, lab);
+  const graphs = await inTurn(SAMPLES, async (name) => {
+    const [small, large] = [sample(name, scale / 10), sample(name, scale)];
     return {
       dataset: name,
       loadMs: (await timeLoad(await fileOf(large, lab.folder))).processMs,
-      graphMs: {
-        small: await timeSelect(sample(name, scale / 10), lab),
-        large: await timeSelect(large, lab),
-      },
-      queriesMs: {
-        small: await withQueries(generatedQueries),
-        large: await withQueries(10 * generatedQueries),
-      },
+      selectMs: { small: await timeSelect(small, small, lab), large: await timeSelect(large, large, lab) },
     };
   });
+  const social = sample('social', generatedScale);
+  const graph = await graphOf(social);
+  const [small, large] = [1, 10].map((factor) => ({
+    ...social,
+    workload: writeGenerated(graph, factor * generatedQueries, lab),
+  }));
+  return {
+    graphs,
+    queriesMs: { small: await timeSelect(small, small, lab), large: await timeSelect(large, small, lab) },
+  };
 }
 
-/** At S/6, which is too little for every query, so that there is a search to make and to bound. */
-async function timeSelect(dataset: Dataset, lab: Lab): Promise<number> {
-  const budget = Math.floor((await totalBytesOf(dataset, await graphOf(dataset))) / 6);
-  const file = await fileOf(dataset, lab.folder);
-  const ms = await timeCommand(
-    'select',
-    dataset.workload,
-    '--db',
-    file,
-    '--budget',
-    `${budget}`,
-    '--out',
-    newFolder(lab),
-  );
+/** At a sixth of the S of `yardstick`: too little for every query, so there is a search to make and to bound. */
+async function timeSelect(dataset: Dataset, yardstick: Dataset, lab: Lab): Promise<number> {
+  const budget = String(Math.floor((await totalBytesOf(yardstick)) / 6));
+  const flags = ['--db', await fileOf(dataset, lab.folder), '--budget', budget, '--out', newFolder(lab)];
+  const ms = await timeCommand('select', dataset.workload, ...flags);
   lab.log(`${dataset.source}: ${Math.round(ms)} ms`);
   return ms;
 }

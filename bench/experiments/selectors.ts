@@ -32,15 +32,20 @@ export type Contender = keyof typeof CONTENDERS;
 export interface Pick {
   readonly benefit: number;
   readonly coverage: number;
+}
+
+export interface Search extends Pick {
   readonly ms: number;
   /** The benefit before the first generation, and after each. */
   readonly convergence: readonly number[];
+  /** The size of the views that it last chose among. */
+  readonly candidateBytes: number;
 }
 
 export interface BudgetResult {
   readonly divisor: number;
-  /** With the size of the views that the selector last chose among. */
-  readonly extended: Readonly<Record<Contender, Pick & { readonly candidateBytes: number }>>;
+
+  readonly extended: Readonly<Record<Contender, Search>>;
   readonly byDefault: Pick & { readonly optimality: number; readonly fullCoverageBytes: number | null };
 }
 
@@ -91,15 +96,12 @@ export async function compareSelectors(dataset: Dataset, graph: Graph, lab: Lab)
       contender,
       await pickWith(contender, market, budgetBytes),
     ]);
-    const { result: report, ms } = await timedAsync(() =>
-      selectByDefault(dataset, graph, budgetBytes, newFolder(lab)),
-    );
+    const report = await selectByDefault(dataset, graph, budgetBytes, newFolder(lab));
     const wholeBenefit = market.total([...market.lots.keys()], 'benefit');
     const byDefault = {
       benefit: report.benefit / wholeBenefit,
       coverage: report.coverage,
-      ms,
-      convergence: report.convergence.map((benefit) => benefit / wholeBenefit),
+
       optimality: report.optimality,
       fullCoverageBytes: report.curve.find(({ coverage }) => coverage === 1)?.budgetBytes ?? null,
     };
@@ -108,11 +110,7 @@ export async function compareSelectors(dataset: Dataset, graph: Graph, lab: Lab)
   return { dataset: dataset.name, totalBytes: totalBytes(market), candidatesMs, budgets };
 }
 
-async function pickWith(
-  contender: Contender,
-  market: Market,
-  budgetBytes: number,
-): Promise<BudgetResult['extended'][Contender]> {
+async function pickWith(contender: Contender, market: Market, budgetBytes: number): Promise<Search> {
   const problem = { ...market.problem, budgetBytes };
   const { algorithm, ...settings } = CONTENDERS[contender];
   let candidates =

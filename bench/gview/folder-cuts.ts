@@ -1,13 +1,14 @@
+import { stream } from '../../src/engine/run.js';
 import type { Graph } from '../../src/graph/graph.js';
-import { induce } from '../../src/graph/subgraph.js';
+import { shapeOf } from '../../src/gremlin/shape.js';
 import type { Query } from '../../src/gremlin/steps.js';
-import { Matcher } from '../../src/pattern/matcher.js';
-import { needsOf } from '../../src/pattern/needs.js';
-import { subgraphOf } from '../../src/pattern/subgraph-of.js';
+import { askedOf } from '../../src/serve/asked.js';
+import { Cuts } from '../../src/serve/cuts.js';
+import { SERVE_DEFAULTS } from '../../src/serve/options.js';
 import { Prover } from '../../src/views/prover.js';
 import { readViewFiles, ViewLoader } from '../../src/views/view-set.js';
 import type { Dataset } from '../data/dataset.js';
-import { inTurn, newFolder, type Lab } from '../lab.js';
+import { newFolder, type Lab } from '../lab.js';
 import { selectByDefault, totalBytesOf } from './selecting.js';
 
 /** Selects with a budget of S, reads the folder back, and gives the cut that `serve` runs each query on. */
@@ -19,12 +20,24 @@ export async function cutsOfFolder(
 ): Promise<Graph[]> {
   const folder = newFolder(lab);
   await selectByDefault(dataset, graph, await totalBytesOf(dataset, graph), folder);
-  const [prover, loader] = [new Prover(await readViewFiles([folder], lab.log)), new ViewLoader()];
-  return inTurn(queries, async (query) => {
+  const views = await readViewFiles([folder], lab.log);
+  const [prover, union] = [new Prover(views), await new ViewLoader().union(views)];
+  return queries.map((query) => {
     const proof = prover.prove(query);
     if (proof.kind === 'unproven')
       throw new Error(`the folder leaves out a query: ${proof.explain().reason}`);
-    const views = await loader.union(proof.views);
-    return induce(views, subgraphOf(new Matcher(views), needsOf(query)));
+    return cutAfterWarmUp(union, query);
   });
+}
+
+const WARM_UP_REQUESTS = 100;
+
+/** `serve` cuts further for a request that keeps coming. */
+function cutAfterWarmUp(union: Graph, { syntax }: Query): Graph {
+  const [cuts, asked] = [new Cuts(union, SERVE_DEFAULTS.cacheBytes / 2), askedOf(syntax, shapeOf(syntax))];
+  const first = cuts.graphFor(asked);
+  const { examined } = stream(first, asked.query, () => {});
+  for (let left = WARM_UP_REQUESTS; left > 0 && cuts.graphFor(asked) === first; left--)
+    cuts.charge(asked, examined);
+  return cuts.graphFor(asked);
 }

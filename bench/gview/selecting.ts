@@ -3,23 +3,41 @@ import { Market } from '../../src/advisor/market.js';
 import { gatherProspects } from '../../src/advisor/prospects.js';
 import { openWorkshop, selectViews } from '../../src/advisor/selection-pipeline.js';
 import { Rejections, study } from '../../src/advisor/study.js';
+import type { Cost } from '../../src/database/database.js';
 import { EmbeddedDatabase } from '../../src/database/embedded.js';
 import type { Graph } from '../../src/graph/graph.js';
+import { printTraversal } from '../../src/gremlin/print.js';
+import type { Query } from '../../src/gremlin/steps.js';
 import type { Report } from '../../src/report/report.js';
 import { readWorkload } from '../../src/workload/read.js';
-import type { Dataset } from '../data/dataset.js';
+import { graphOf, type Dataset } from '../data/dataset.js';
 import { sum } from '../measure/statistics.js';
 
 const ANY_BUDGET = { bytes: 1e9 - 1 };
 
+const costs = new Map<string, Cost>();
+const totals = new Map<string, number>();
+
+/** A query's cost on a graph in memory repeats exactly, so it is worked out once for all budgets. */
+class RememberingDatabase extends EmbeddedDatabase {
+  override async profile(query: Query): Promise<Cost> {
+    const key = `${this.source} ${printTraversal(query.syntax)}`;
+    if (!costs.has(key)) costs.set(key, await super.profile(query));
+    return costs.get(key)!;
+  }
+}
+
 /** The workload's extended candidates, measured and ready for any selector at any budget. */
-export async function extendedMarket({ source, workload }: Dataset, graph: Graph): Promise<Market> {
+export async function extendedMarket(dataset: Dataset, graph: Graph): Promise<Market> {
+  const { source, workload } = dataset;
   const rejections = new Rejections({}, true);
   const subjects = await study(await readWorkload([{ path: workload }]), rejections);
-  const workshop = await openWorkshop(new EmbeddedDatabase(graph, source), subjects, ANY_BUDGET);
+  const workshop = await openWorkshop(new RememberingDatabase(graph, source), subjects, ANY_BUDGET);
   const prospects = await gatherProspects(subjects, 'extended', workshop, rejections, {});
   rejections.checkStrictly();
-  return new Market(prospects, 'benefit', workshop);
+  const market = new Market(prospects, 'benefit', workshop);
+  totals.set(JSON.stringify(dataset), totalBytes(market));
+  return market;
 }
 
 /** The paper's S: the size of one extended view file for each query. */
@@ -27,12 +45,10 @@ export function totalBytes({ problem: { goals, goalSizes } }: Market): number {
   return sum(goals.map((_, goal) => goalSizes.bytesOf([goal])));
 }
 
-const totals = new Map<string, number>();
-
 /** S, worked out once for each dataset. */
-export async function totalBytesOf(dataset: Dataset, graph: Graph): Promise<number> {
+export async function totalBytesOf(dataset: Dataset, graph?: Graph): Promise<number> {
   const key = JSON.stringify(dataset);
-  if (!totals.has(key)) totals.set(key, totalBytes(await extendedMarket(dataset, graph)));
+  if (!totals.has(key)) await extendedMarket(dataset, graph ?? (await graphOf(dataset)));
   return totals.get(key)!;
 }
 
@@ -46,7 +62,7 @@ export async function selectByDefault(
   return selectViews({
     workload: await readWorkload([{ path: workload }]),
     workloadNames: [workload],
-    openDatabase: async () => new EmbeddedDatabase(graph, source),
+    openDatabase: async () => new RememberingDatabase(graph, source),
     budget: { bytes: Math.floor(budgetBytes) },
     folder,
     strict: true,

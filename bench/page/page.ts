@@ -5,7 +5,7 @@ import { REAL_DATA } from '../data/dataset.js';
 import { EXPERIMENT_NAMES } from '../experiments/all.js';
 import type { Results } from '../results.js';
 import { benefitChart, convergenceChart, queryTimeChart } from './charts.js';
-import { loadTable, scalingTable, serversTable, verifyTable } from './process-tables.js';
+import { loadTable, scalingTable, serversTable, serveTable, verifyTable } from './process-tables.js';
 import { datasetsTable, enginesTable, methodsTable, sqlgTable } from './query-tables.js';
 import { defaultTable, effortTable, sameCandidatesTable } from './selector-tables.js';
 import { formatMs, table } from './tables.js';
@@ -33,7 +33,7 @@ function slotsOf(
   results: Results,
   image: (name: string, description: string, chart: Markup) => string,
 ): Record<string, string | undefined> {
-  const { queries, sqlg, selectors, generated, load, scaling, verify, servers } = results;
+  const { queries, sqlg, selectors, generated, load, scaling, verify, servers, serve } = results;
   const selections = (selectors ?? generated) && [...(selectors?.result ?? []), ...(generated?.result ?? [])];
   const onSamples = selections?.filter(({ dataset }) => !REAL_DATA.some(({ name }) => name === dataset));
   const timing = (queries ?? sqlg)?.size.timing;
@@ -62,6 +62,7 @@ function slotsOf(
     load: load && loadTable(load.result),
     scaling: scaling && scalingTable(scaling.result, scaling.size),
     verify: verify && verifyTable(verify.result),
+    serve: serve && serveTable(serve.result),
     servers: servers && serversTable(servers.result, servers.size),
   };
 }

@@ -2,6 +2,8 @@ import { formatBytes, formatCount, formatRatio } from '../../src/report/units.js
 import type { LoadResult, VerifyResult } from '../experiments/files.js';
 import type { ScalingResult } from '../experiments/scaling.js';
 import type { ServerResult } from '../experiments/servers.js';
+import { geometricMean } from '../measure/statistics.js';
+import type { ServeResult, ServeTiming } from '../serve.js';
 import type { RunSize } from '../sizes.js';
 import { formatMs, formatPercent, table } from './tables.js';
 
@@ -19,24 +21,25 @@ export function loadTable({ fileBytes, gview, tinkerGraph }: LoadResult): string
   );
 }
 
-export function scalingTable(results: readonly ScalingResult[], size: RunSize): string {
+export function scalingTable({ graphs, queriesMs }: ScalingResult, size: RunSize): string {
   const { scale, generatedScale, generatedQueries } = size;
-  const generated = (count: number): string =>
-    `${formatCount(count)} generated queries, scale ${generatedScale}:`;
-  return table(
+  const byGraph = table(
     [
       'Data',
       `The load alone, scale ${scale}:`,
-      `Its workload, scale ${scale}:`,
-      `Its workload, scale ${scale / 10}:`,
-      generated(generatedQueries),
-      generated(10 * generatedQueries),
+      `\`select\`, scale ${scale}:`,
+      `\`select\`, scale ${scale / 10}:`,
     ],
-    results.map(({ dataset, loadMs, graphMs, queriesMs }) => [
+    graphs.map(({ dataset, loadMs, selectMs }) => [
       dataset,
-      ...[loadMs, graphMs.large, graphMs.small, queriesMs.small, queriesMs.large].map(formatMs),
+      ...[loadMs, selectMs.large, selectMs.small].map(formatMs),
     ]),
   );
+  const byQueries = table(
+    ['Data', ...[1, 10].map((factor) => `${formatCount(factor * generatedQueries)} generated queries:`)],
+    [[`social, scale ${generatedScale}`, ...[queriesMs.small, queriesMs.large].map(formatMs)]],
+  );
+  return `${byGraph}\n\n${byQueries}`;
 }
 
 export function verifyTable({ large, tiny }: VerifyResult): string {
@@ -57,5 +60,20 @@ export function serversTable(results: readonly ServerResult[], { serverScale }: 
       formatPercent(coverage),
       formatRatio(speedup),
     ]),
+  );
+}
+
+export function serveTable({ driver, scale, queries, misses }: ServeResult): string {
+  const row = (name: string, timings: readonly ServeTiming[]): string[] => [
+    name,
+    formatMs(geometricMean(timings.map(({ directMs }) => directMs))),
+    formatMs(geometricMean(timings.map(({ serveMs }) => serveMs))),
+  ];
+  return table(
+    [`Social, scale ${scale}; driver: ${driver}`, 'Straight to Sqlg:', 'Through `serve`:'],
+    [
+      row('The workload, from views', queries),
+      ...misses.map((miss) => row(`Passed on: ${miss.name}`, [miss])),
+    ],
   );
 }

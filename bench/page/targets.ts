@@ -114,27 +114,39 @@ export const TARGETS: readonly Target[] = [
     format: formatRatio,
     paper: '221 to 368 s, from Sqlg',
     figures: ({ scaling }) =>
-      scaling?.result.map(({ dataset, graphMs, loadMs }) => [dataset, graphMs.large / loadMs]),
+      scaling?.result.graphs.map(({ dataset, selectMs, loadMs }) => [dataset, selectMs.large / loadMs]),
   },
   {
     measure: '`select` on ten times the graph: growth in time',
     limit: { most: 12 },
     format: formatRatio,
     figures: ({ scaling }) =>
-      scaling?.result.map(({ dataset, graphMs }) => [dataset, graphMs.large / graphMs.small]),
+      scaling?.result.graphs.map(({ dataset, selectMs }) => [dataset, selectMs.large / selectMs.small]),
   },
   {
     measure: '`select` on ten times the queries: growth in time',
     limit: { most: 20 },
     format: formatRatio,
     figures: ({ scaling }) =>
-      scaling?.result.map(({ dataset, queriesMs }) => [dataset, queriesMs.large / queriesMs.small]),
+      scaling && [['social', scaling.result.queriesMs.large / scaling.result.queriesMs.small]],
   },
   {
     measure: '`verify` on the large view: time over that on a tiny one',
     limit: { most: 1.5 },
     format: formatRatio,
     figures: ({ verify }) => verify && [['', verify.result.large.ms / verify.result.tiny.ms]],
+  },
+  {
+    measure: 'The social workload through a driver and `serve`: speed-up over Sqlg',
+    limit: { least: 10 },
+    format: formatRatio,
+    figures: ({ serve }) => serve && [['', serve.result.speedup]],
+  },
+  {
+    measure: 'A request that `serve` passes on: time over that of a direct one',
+    limit: { most: 1.3 },
+    format: formatRatio,
+    figures: ({ serve }) => serve && [['', serve.result.missRatio]],
   },
 ];
 
