@@ -3,6 +3,7 @@ import type { Graph } from '../../src/graph/graph.js';
 import { shapeOf } from '../../src/gremlin/shape.js';
 import type { Query } from '../../src/gremlin/steps.js';
 import { askedOf } from '../../src/serve/asked.js';
+import { MAIN_CUT_ELEMENTS, MAIN_WORK_LIMIT } from '../../src/serve/build.js';
 import { Cuts } from '../../src/serve/cuts.js';
 import { SERVE_DEFAULTS } from '../../src/serve/options.js';
 import { Prover } from '../../src/views/prover.js';
@@ -11,7 +12,7 @@ import type { Dataset } from '../data/dataset.js';
 import { newFolder, type Lab } from '../lab.js';
 import { selectByDefault, totalBytesOf } from './selecting.js';
 
-/** Selects with a budget of S, reads the folder back, and gives the cut that `serve` runs each query on. */
+/** Selects with a budget of S, reads the folder back, and gives the graph that `serve` runs each query on. */
 export async function cutsOfFolder(
   dataset: Dataset,
   graph: Graph,
@@ -26,8 +27,14 @@ export async function cutsOfFolder(
     const proof = prover.prove(query);
     if (proof.kind === 'unproven')
       throw new Error(`the folder leaves out a query: ${proof.explain().reason}`);
-    return cutAfterWarmUp(union, query);
+    return staysUncut(union, query) ? union : cutAfterWarmUp(union, query);
   });
+}
+
+/** On large views only `serve`'s workers cut, and a light query never reaches them. */
+function staysUncut(union: Graph, query: Query): boolean {
+  const isLarge = union.vertices.count + union.edges.count > MAIN_CUT_ELEMENTS;
+  return isLarge && stream(union, query, () => {}).examined <= MAIN_WORK_LIMIT;
 }
 
 const WARM_UP_REQUESTS = 100;

@@ -26,10 +26,10 @@ export interface BuildSettings {
 }
 
 /** What one query may take of the main thread: a few milliseconds. */
-const MAIN_WORK_LIMIT = 100_000;
+export const MAIN_WORK_LIMIT = 100_000;
 const MAIN_RESULT_BYTES = 1_000_000;
 /** Cutting a larger graph would hold up the main thread, so only the workers do. */
-const MAIN_CUT_ELEMENTS = 250_000;
+export const MAIN_CUT_ELEMENTS = 250_000;
 /** A shape that was too heavy for the main thread is tried there again after this many requests. */
 const HEAVY_REQUESTS = 16;
 
