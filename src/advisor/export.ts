@@ -40,6 +40,11 @@ const FORMATS: Readonly<Record<string, ExportFormat>> = {
   '.graphson': 'graphson',
 };
 const ID_MANAGERS: Readonly<Record<string, string>> = { long: 'LONG', int: 'INTEGER', uuid: 'UUID' };
+/** The default reader takes the extended types, such as dates with an offset, for maps. */
+const GRAPHSON_READER = [
+  'mapper = GraphSONMapper.build().version(GraphSONVersion.V3_0).addDefaultXModule(true).create()',
+  'reader = GraphSONReader.build().mapper(mapper).create()',
+];
 
 /** Merges views by id into one file that a stock TinkerGraph loads. */
 export async function exportViews(options: ExportOptions): Promise<Exported> {
@@ -133,6 +138,7 @@ function loadLines(file: string, format: ExportFormat, { vertices, edges }: Grap
     ...settings.map(([name, value]) => `conf.setProperty('gremlin.tinkergraph.${name}', '${value}')`),
     'graph = TinkerGraph.open(conf)',
     'g = graph.traversal()',
-    `g.io(${path}).with(IO.reader, IO.${format}).read().iterate()`,
+    ...(format === 'graphson' ? GRAPHSON_READER : []),
+    `g.io(${path}).with(IO.reader, ${format === 'graphson' ? 'reader' : 'IO.graphml'}).read().iterate()`,
   ];
 }

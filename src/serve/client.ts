@@ -108,7 +108,8 @@ export class Client {
     return !isFull && !this.isBehind && this.handler.hasRoom();
   }
 
-  private pump(): void {
+  /** Hands over the requests that there is room for. */
+  pump(): void {
     if (this.isPumping || !this.isOpen) return;
     this.isPumping = true;
     const turnEndMs = performance.now() + TURN_MS;

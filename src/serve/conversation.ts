@@ -17,7 +17,7 @@ import { Upstream, type Ending } from './upstream.js';
 import { readRequest, statusFrame } from './wire/frames.js';
 import { numberArgument, STATUS, type Frame, type Request, type Status } from './wire/message.js';
 import type { StandIns } from './wire/results.js';
-import type { WriteLedger } from './write-ledger.js';
+import type { EndWrite, WriteLedger } from './write-ledger.js';
 
 /** What all connections share. */
 export interface Service {
@@ -56,6 +56,8 @@ export class Conversation {
   private readonly remote: { readonly upstream: Upstream; readonly admission: Admission } | null;
   private readonly gate: LoginGate | null;
   private readonly sessionWrites = new SessionWrites();
+  /** The end of a request with no readable id is never seen, so it is a write until the connection ends. */
+  private endBlindWrites: EndWrite | null = null;
   private workerJobs = 0;
   private isDraining = false;
 
@@ -67,7 +69,7 @@ export class Conversation {
     this.client = new Client(socket, handshake.socket, {
       receive: (frame) => this.receive(frame),
       onBacklog: (isBehind) => this.remote?.upstream.setPaused(isBehind),
-      hasRoom: () => this.workerJobs < MOST_WORKER_JOBS,
+      hasRoom: () => this.workerJobs < MOST_WORKER_JOBS && !this.remote?.upstream.isBackedUp,
       isLoggingIn: () => this.remote?.upstream.isLoggingIn ?? false,
     });
     this.remote = service.endpoint && this.remoteOf(service.endpoint, identityHeaders(handshake));
@@ -97,8 +99,11 @@ export class Conversation {
     const { database, ledger, rules, timeoutMs } = this.service;
     const upstream = new Upstream(endpoint, headers, {
       onStray: ({ data, isBinary }) => this.client.send([data], isBinary),
+      onOpen: () => this.client.pump(),
       onReset: () => {
         admission.reset();
+        this.endBlindWrites?.(Date.now() + timeoutMs);
+        this.endBlindWrites = null;
         const changes = this.sessionWrites.abandon();
         if (changes.length > 0) ledger.begin(changes)(Date.now() + timeoutMs);
       },
@@ -168,7 +173,8 @@ export class Conversation {
       .runInWorker(job, limits, () => this.client.isOpen)
       .then((result) => {
         this.workerJobs--;
-        this.conclude(call, result);
+        if (this.service.isCongested()) this.pass(call, miss('busy'));
+        else this.conclude(call, result);
       });
   }
 
@@ -206,6 +212,11 @@ export class Conversation {
         code,
         message: `gview has no --db, and its views do not answer this request: ${why}`,
       });
+    }
+    if (request.id === null) {
+      this.endBlindWrites ??= ledger.begin(ANY_CHANGE);
+      this.remote.upstream.sendBlind(request.frame);
+      return call.release();
     }
     const changes = this.sessionWrites.changesOf(request, reading);
     const endWrite = changes.length > 0 ? ledger.begin(changes) : null;
@@ -262,6 +273,6 @@ function isRefusal({ code }: Status): boolean {
 
 /** The latest time at which a write may reach the graph, or null if it never ran. */
 function lastEffectOf(ending: Ending, limitMs: number): number | null {
-  if (ending.fate === 'unsent' || isRefusal(ending)) return null;
+  if (ending.fate === 'unsent' || (ending.fate === 'answered' && isRefusal(ending))) return null;
   return Date.now() + (ending.fate === 'lost' || ending.code === STATUS.timeout ? limitMs : 0);
 }

@@ -40,7 +40,7 @@ const RESERVED_NAMES = new Set([
   ...['Column', 'Order', 'Operator', 'Scope', 'Pop'].flatMap((family) => [...ENUMS.get(family)!]),
 ]);
 /** What drivers and health checks send to see if a server lives. */
-const PING = /^\s*(?:''|""|[\d\s+*()-]*);?\s*$/;
+const PING = /^(?:''|""|[\d\s+*();-]{0,40})$/;
 const ENDS_TRANSACTION = /^\s*(?:g|graph)\.tx\(\)\.(?:commit|rollback)\(\)[\s;]*$/;
 
 const scripts = new LRUCache<string, TraversalSyntax>({

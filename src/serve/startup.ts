@@ -81,7 +81,7 @@ async function greet(
   traversalSource: string,
   events: ServeEvents,
 ): Promise<'open' | 'asks' | 'declines' | 'down'> {
-  const upstream = new Upstream(endpoint, {}, { onStray: () => {}, onReset: () => {} });
+  const upstream = new Upstream(endpoint, {}, { onStray: () => {}, onReset: () => {}, onOpen: () => {} });
   const leave = (): void =>
     upstream.close({ code: STATUS.serverError, message: 'gview: the database does not answer' });
   const timer = setTimeout(leave, GREETING_MS);

@@ -21,7 +21,7 @@ export interface Ending extends Status {
 
 /** A request that the database has yet to finish. */
 export interface Exchange {
-  readonly id: string | null;
+  readonly id: string;
   readonly serializer: Serializer;
   /** The longest wait for a response. */
   readonly limitMs: number;
@@ -31,6 +31,8 @@ export interface Exchange {
 }
 
 const CONNECT_MS = 3000;
+const MOST_UNSENT = 16;
+const MOST_BUFFERED_BYTES = 4_000_000;
 
 /** One client's own connection to the database, so that sessions and credentials stay its own. It reconnects on demand. */
 export class Upstream {
@@ -39,16 +41,23 @@ export class Upstream {
   private socket: WebSocket | null = null;
   private unsent: Frame[] = [];
   /** Requests with one id cannot be told apart, so they end together. */
-  private readonly open = new Map<string | null, { exchanges: Exchange[]; left: number; dueMs: number }>();
+  private readonly open = new Map<string, { exchanges: Exchange[]; left: number; dueMs: number }>();
   private readonly serializers = new Set<Serializer>();
   private challengedAtMs: number | null = null;
+  /** Whether the database has got past the login on this socket. */
+  private hasAnswered = false;
   private isPaused = false;
 
   constructor(
     private readonly endpoint: Endpoint,
     private readonly headers: Readonly<Record<string, string>>,
-    private readonly events: { onStray(frame: Frame): void; onReset(): void },
+    private readonly events: { onStray(frame: Frame): void; onReset(): void; onOpen(): void },
   ) {}
+
+  /** Whether requests are piling up on their way to the database. */
+  get isBackedUp(): boolean {
+    return this.unsent.length > MOST_UNSENT || (this.socket?.bufferedAmount ?? 0) > MOST_BUFFERED_BYTES;
+  }
 
   /** Whether the database waits for the client's credentials. */
   get isLoggingIn(): boolean {
@@ -62,6 +71,11 @@ export class Upstream {
     group.left++;
     group.dueMs = Date.now() + exchange.limitMs;
     this.serializers.add(exchange.serializer);
+    this.transmit(frame);
+  }
+
+  /** Passes on a request whose id gview cannot read. Whatever comes back is a stray. */
+  sendBlind(frame: Frame): void {
     this.transmit(frame);
   }
 
@@ -109,8 +123,7 @@ export class Upstream {
     }
     for (const [id, group] of this.open) {
       if (this.isPaused) group.dueMs += tickMs;
-      // The answer to a request with no id that gview can read is passed on, but never recognised.
-      if (id === null || now <= group.dueMs) continue;
+      if (now <= group.dueMs) continue;
       const message = 'gview: the database did not answer in time; raise --timeout if it needs longer';
       this.end(id, { fate: 'lost', code: STATUS.timeout, message });
     }
@@ -119,8 +132,9 @@ export class Upstream {
   /** Ends every exchange with this status. The next request opens a new connection. */
   close(status: Status): void {
     const { socket } = this;
-    const neverRan = socket === null || this.unsent.length > 0 || this.challengedAtMs !== null;
-    [this.socket, this.unsent, this.challengedAtMs] = [null, [], null];
+    const isShutOut = !this.hasAnswered && (this.isLoggingIn || isFailedLogin(status));
+    const neverRan = socket === null || this.unsent.length > 0 || isShutOut;
+    [this.socket, this.unsent, this.challengedAtMs, this.hasAnswered] = [null, [], null, false];
     socket?.terminate();
     this.events.onReset();
     for (const id of [...this.open.keys()]) this.end(id, { ...status, fate: neverRan ? 'unsent' : 'lost' });
@@ -147,6 +161,7 @@ export class Upstream {
     socket.on('open', () => {
       for (const frame of this.unsent.splice(0)) this.transmit(frame);
       if (this.isPaused) socket.pause();
+      this.events.onOpen();
     });
     socket.on('unexpected-response', (_, { statusCode = 0 }) => {
       const isRefusal = statusCode === STATUS.unauthorized || statusCode === STATUS.forbidden;
@@ -173,19 +188,15 @@ export class Upstream {
     const head = this.headOf(frame);
     if (head?.code === STATUS.authenticate) [this.wasChallenged, this.challengedAtMs] = [true, Date.now()];
     const group = head?.id ? this.open.get(head.id) : undefined;
-    if (head === undefined || group === undefined) {
-      this.events.onStray(frame);
-      // The database could not read a request, and cannot say which. Drivers fail all that they wait for.
-      if (head?.id === null) this.close({ code: head.code, message: head.message });
-      return;
-    }
+    if (!head?.id || group === undefined) return this.events.onStray(frame);
+    this.hasAnswered ||= head.code !== STATUS.authenticate && head.code !== STATUS.unauthorized;
     const [exchange] = group.exchanges;
     group.dueMs = Date.now() + exchange.limitMs;
     exchange.onFrame(frame, head);
     if (head.code === STATUS.partialContent || head.code === STATUS.authenticate) return;
     if (--group.left === 0) this.end(head.id, { code: head.code, message: head.message, fate: 'answered' });
     // After a failed login a server never answers again, so the next request gets a new connection.
-    if (isFailedLogin(head)) this.close({ code: head.code, message: head.message });
+    if (isFailedLogin(head) && !this.hasAnswered) this.close({ code: head.code, message: head.message });
   }
 
   private headOf({ data }: Frame): ResponseHead | undefined {
@@ -199,7 +210,7 @@ export class Upstream {
     return undefined;
   }
 
-  private end(id: string | null, ending: Ending): void {
+  private end(id: string, ending: Ending): void {
     const exchanges = this.open.get(id)?.exchanges ?? [];
     this.open.delete(id);
     for (const exchange of exchanges) exchange.onEnd(ending);

@@ -67,7 +67,8 @@ async function readFolder(folder: string, warn: (warning: string) => void): Prom
 
 async function readView(path: string): Promise<ViewFile[]> {
   const header = await readGraphmlHeader(path);
-  return header === null ? [] : [{ ...parseHeader(header, path), path, bytes: (await stat(path)).size }];
+  // An export has an empty header.
+  return !header ? [] : [{ ...parseHeader(header, path), path, bytes: (await stat(path)).size }];
 }
 
 /** Reads a view's elements, and makes sure that they are the ones that its header spoke of. */

@@ -46,6 +46,8 @@ describeWith(['java'], 'before a database that wants credentials', () => {
     await expectGuarded(serving, query, ['t1']);
     expect(await closeLater(connect(serving.url, LOGIN)).ask('g.V().count()')).toEqual([65]);
 
+    expect((await serving.health()).viewsInUse).toBeGreaterThan(0);
+
     const silent = closeLater(await connectRaw(serving.url));
     const [, second] = [silent.send({ gremlin: query }), silent.send({ gremlin: query })];
     expect(await silent.responsesTo(second)).toMatchObject([

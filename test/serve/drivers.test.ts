@@ -3,8 +3,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { classPathOf } from '../../servers/class-path.js';
+import { exportViews } from '../../src/advisor/export.js';
+import { exactRows } from '../remote/graphs.js';
 import { describeWith, projectRoot } from '../support/requirements.js';
-import { START_TIMEOUT_MS, useServer } from '../support/servers.js';
+import { START_TIMEOUT_MS, submitScript, useServer } from '../support/servers.js';
 import * as cases from './drivers/cases.js';
 import { connectRaw, selectAll, startServe, useScratch } from './support.js';
 
@@ -35,9 +37,10 @@ const asScripts = (scripts) => scripts.map((script) => ({ as: 'script', ...scrip
 describeWith(['java', 'python'], 'drivers, through gview and on a real Gremlin Server', () => {
   const server = useServer('tinkergraph', () => ({ graphs: { g: { graph: cases.graph } } }));
   const scratch = useScratch();
+  const views = scratch();
   let serving;
   beforeAll(async () => {
-    const views = await selectAll(cases.WORKLOAD, server.url, scratch());
+    await selectAll(cases.WORKLOAD, server.url, views);
     serving = await startServe(['--views', views, '--db', server.url]);
   });
   afterAll(() => serving?.close());
@@ -70,6 +73,13 @@ describeWith(['java', 'python'], 'drivers, through gview and on a real Gremlin S
     },
     START_TIMEOUT_MS,
   );
+
+  test('an export as GraphSON keeps every kind of value in a stock TinkerGraph', async () => {
+    const { load } = await exportViews({ views: [views], to: scratch('all.json') });
+    const query = "g.V().hasLabel('thing').toList()";
+    const exported = await submitScript(server.url, ['def graph, g', ...load, query].join('\n'));
+    expect(exactRows(exported)).toEqual(exactRows(await submitScript(server.url, query)));
+  });
 
   /** Without the order of members, the ids of vertex properties, and the client's port. */
   function settled(json) {

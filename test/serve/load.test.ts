@@ -96,7 +96,8 @@ describeWith(['java'], 'under 50 connections', () => {
 
       expect(tally.wrong).toEqual([]);
       expect(tally.unreachable).toBeGreaterThan(0);
-      expect(await serving.hits()).toBe(tally[HIT] + tally[HEAVY_HIT]);
+      // On an overloaded machine a heavy query may be left to the database.
+      expect((await serving.hits()) + (await serving.misses('busy'))).toBe(tally[HIT] + tally[HEAVY_HIT]);
       expect(early).toBeGreaterThan(0);
       expect(late).toBeLessThan(2 * early);
     },

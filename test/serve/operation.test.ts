@@ -178,3 +178,19 @@ test('requests pass unchanged; a database that hangs or hangs up gives an error;
   expect(await serving.metric('gview_views_age_seconds')).toBeGreaterThan(0.01);
   expect(await serving.metric('gview_request_duration_seconds_count{source="database"}')).toBe(2);
 });
+
+test('requests in a serializer that gview cannot read pass both ways, and take the views out of use', async () => {
+  const { server, url } = closeLater(await listen());
+  server.on('connection', (socket) =>
+    socket.on('message', (data) =>
+      data.includes('gryo') ? socket.send('{"echo":true}') : socket.terminate(),
+    ),
+  );
+  const serving = await serveViews('--db', url);
+  const client = closeLater(await connectRaw(serving.url));
+  expect((await serving.health()).viewsInUse).toBeGreaterThan(0);
+  for (let sent = 0; sent < 600; sent++)
+    client.socket.send(Buffer.from('!application/vnd.gremlin-v3.0+gryo\x01\x02'));
+  await until(() => client.responses.length === 600);
+  expect((await serving.health()).viewsInUse).toBe(0);
+});

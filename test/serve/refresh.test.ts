@@ -1,5 +1,6 @@
 import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { exportViews } from '../../src/advisor/export.js';
 import { refresh } from '../../src/advisor/refresh.js';
 import { GraphmlLayout } from '../../src/formats/graphml/layout.js';
 import { wholeOf } from '../../src/graph/subgraph.js';
@@ -35,7 +36,7 @@ const selectInto = (out, db, queries, options = {}) =>
 /** Views of the old graph, whose file now holds the new one. */
 async function staleViews(queries = [NAMES, SIZES], next = NEW) {
   const [db, views] = [await writeGraph(scratch('graph.graphml'), OLD), scratch()];
-  await selectInto(views, db, queries);
+  await selectInto(views, db, queries, { viewKind: 'tight' });
   await writeGraph(db, next);
   return { db, views };
 }
@@ -98,6 +99,14 @@ describe('refresh', () => {
     expect(contentsOf(views)).toEqual(before);
   });
 
+  test('leaves alone an export in the folder', async () => {
+    const { views } = await staleViews();
+    const { file } = await exportViews({ views: [views], to: join(views, 'all.graphml') });
+    const before = readFileSync(file, 'utf8');
+    expect((await refresh({ folder: views })).views).toHaveLength(reportOf(views).views.length);
+    expect(readFileSync(file, 'utf8')).toBe(before);
+  });
+
   test('drops a schema fact that has stopped holding', async () => {
     const friends = "g.V().out('knows').values('name')";
     const { views } = await staleViews(
@@ -105,8 +114,18 @@ describe('refresh', () => {
       `${OLD}.addE('knows').from('a').to('c')`,
     );
     expect((await openViews(views)).answers(friends)).toBe(true);
-    await refresh({ folder: views });
+    // As if the workload had asked it, and the views of the other queries had been enough.
+    const report = reportOf(views);
+    report.queries[1].text = friends;
+    writeFileSync(join(views, 'report.json'), JSON.stringify(report));
+    const warnings = [];
+    await refresh({ folder: views, onWarning: (warning) => warnings.push(warning) });
     expect((await openViews(views)).answers(friends)).toBe(false);
+    expect(warnings).toEqual([expect.stringContaining('no longer answered')]);
+    expect(reportOf(views)).toMatchObject({
+      coverage: 0.5,
+      queries: [{ status: 'answered' }, { status: 'failed' }],
+    });
   });
 
   test('does not undo a select that ended meanwhile', async () => {
