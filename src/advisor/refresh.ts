@@ -72,7 +72,7 @@ export async function refresh(options: RefreshOptions): Promise<Refreshed> {
   const { views, report } = await readBuild(folder, warn);
   await checkWritable(folder);
 
-  const database = await openSource(options, views[0].source);
+  const database = await openSource(options, views[0]);
   try {
     const budgetBytes =
       budget === null
@@ -163,7 +163,7 @@ async function readBuild(
 /** A view file may come from anyone, so the address in it is not trusted with credentials. */
 async function openSource(
   { db, connection = {}, onProgress, onWarning }: RefreshOptions,
-  recorded: string,
+  { source: recorded, traversalSource: recordedName }: ViewFile,
 ): Promise<Database> {
   const { user, aws } = connection;
   const withholds = db === undefined && isServerAddress(recorded) && recorded !== DEFAULT_SERVER;
@@ -172,7 +172,8 @@ async function openSource(
   try {
     const watch = { onWarning, onProgress: (detail: string) => onProgress?.('Fetching the views', detail) };
     // The scans that these views need were allowed when they were selected.
-    return await openDatabase(db ?? recorded, { ...connection, ...anonymous, ...watch, allowScan: true });
+    const settings = { traversalSource: connection.traversalSource ?? recordedName, allowScan: true };
+    return await openDatabase(db ?? recorded, { ...connection, ...anonymous, ...watch, ...settings });
   } catch (error) {
     if (!(error instanceof DatabaseError && withholds && (user || aws))) throw error;
     throw new DatabaseError(
@@ -188,7 +189,7 @@ async function fetchAgain(
   database: Database,
   budgetBytes: number,
 ): Promise<Workbench> {
-  const { source, asOf } = database;
+  const { source, traversalSource, asOf } = database;
   if (await database.isEmpty()) {
     throw new InputError(
       `${source} has no vertices, so the old views were kept`,
@@ -202,6 +203,7 @@ async function fetchAgain(
   const schema = { joins, types: { vertex: typesOf('vertex'), edge: typesOf('edge') } };
   const workshop = new Workshop(database, {
     source,
+    traversalSource,
     asOf: asOf?.toISOString() ?? null,
     budgetBytes,
     schema,

@@ -78,7 +78,7 @@ export async function openWorkshop(
   subjects: readonly Subject[],
   budget: Budget,
 ): Promise<Workshop> {
-  const { source, asOf } = database;
+  const { source, traversalSource, asOf } = database;
   if (await database.isEmpty())
     throw new EmptyDatabaseError(
       `${source} has no vertices`,
@@ -87,6 +87,7 @@ export async function openWorkshop(
   const needs = subjects.flatMap(({ tiers }) => tiers.at(-1)!.needs);
   return new Workshop(database, {
     source,
+    traversalSource,
     asOf: asOf?.toISOString() ?? null,
     budgetBytes:
       'bytes' in budget ? budget.bytes : Math.floor(((await database.graphmlBytes()) * budget.percent) / 100),

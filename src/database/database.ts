@@ -26,6 +26,8 @@ export interface Fetched {
 export interface Database {
   /** An address, a path or a sample's name. It never holds credentials. */
   readonly source: string;
+  /** A server's name for the graph. */
+  readonly traversalSource?: string;
   /** When the data last changed as far as gview can tell: a file's time, or now. Null for a sample. */
   readonly asOf: Date | null;
   readonly costUnit: CostUnit;

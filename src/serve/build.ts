@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { LRUCache } from 'lru-cache';
 import { isServerAddress } from '../database/open.js';
+import { InputError } from '../errors.js';
 import type { Graph } from '../graph/graph.js';
 import { shapeOf } from '../gremlin/shape.js';
 import { QueryError } from '../gremlin/source.js';
@@ -77,8 +78,12 @@ export class Build {
     ledger: WriteLedger,
     settings: BuildSettings,
   ): Promise<Build> {
-    const [{ build, asOf, path }] = views;
+    const [{ build, asOf, path, traversalSource }] = views;
     const { cacheBytes, rules, workers } = settings;
+    if (traversalSource !== undefined && traversalSource !== rules.traversalSource) {
+      const message = `the views are of the graph "${traversalSource}", not of "${rules.traversalSource}"`;
+      throw new InputError(message, `add --traversal-source ${traversalSource}`, { file: path });
+    }
     const paths = views.map((view) => view.path);
     const pool = new WorkerPool({ paths, build, cacheBytes, rules }, workers, rules.hasDatabase);
     const [graph, started] = await Promise.allSettled([new ViewLoader().union(views), pool.start()]);

@@ -22,6 +22,8 @@ export interface BuildFacts {
   readonly build: string;
   /** An address, a path or a sample's name. It never holds credentials. */
   readonly source: string;
+  /** A server's name for the graph. */
+  readonly traversalSource?: string;
   /** ISO time: when the database was read, or when the graph file last changed. Null for a sample. */
   readonly asOf: string | null;
   readonly budgetBytes: number;
@@ -45,6 +47,7 @@ export function headerText(header: ViewHeader): string {
     formatVersion: VIEW_FORMAT_VERSION,
     build: JSON.stringify(header.build),
     source: JSON.stringify(header.source),
+    ...(header.traversalSource && { traversalSource: JSON.stringify(header.traversalSource) }),
     asOf: JSON.stringify(header.asOf),
     budgetBytes: padded(header.budgetBytes),
     vertices: padded(header.counts.vertex),
@@ -79,6 +82,10 @@ export function parseHeader(text: string, file: string): ViewHeader {
     return {
       build: checked(json.build, isText, 'build'),
       source: checked(json.source, isText, 'source'),
+      traversalSource:
+        json.traversalSource === undefined
+          ? undefined
+          : checked(json.traversalSource, isText, 'traversalSource'),
       asOf: json.asOf === null ? null : checked(json.asOf, isText, 'asOf'),
       budgetBytes: checked(json.budgetBytes, isCount, 'budgetBytes'),
       counts: {

@@ -35,6 +35,10 @@ export class RemoteDatabase implements Database {
     this.scans = new ScanGuard(session);
   }
 
+  get traversalSource(): string {
+    return this.session.settings.traversalSource;
+  }
+
   get costEngine(): string {
     return this.profiler.engine;
   }
