@@ -7,8 +7,9 @@ import { isList, MapEntry, Path, type Value } from '../gremlin/values.js';
 import type { Asked } from './asked.js';
 import { Cuts } from './cuts.js';
 import type { MissReason } from './misses.js';
+import { TooLargeError } from './wire/byte-sink.js';
 import { InexactError, type Request } from './wire/message.js';
-import { ElementCache, ResultTooLargeError, ResultWriter, type ResultSettings } from './wire/results.js';
+import { ElementCache, ResultWriter, type ResultSettings } from './wire/results.js';
 
 /** A request that the views are proven to answer. */
 export interface Job extends Asked {
@@ -80,7 +81,7 @@ function outcomeOf(error: unknown): Outcome {
   if (error instanceof WorkLimitError && error.limit !== 'size') {
     return { kind: error.limit === 'work' ? 'over-work-limit' : 'timeout' };
   }
-  if (error instanceof ResultTooLargeError) return { kind: 'declined', reason: 'too-large' };
+  if (error instanceof TooLargeError) return { kind: 'declined', reason: 'too-large' };
   if (error instanceof InexactError) return { kind: 'declined', reason: 'inexact', message: error.message };
   if (!(error instanceof QueryError)) throw error;
   return {

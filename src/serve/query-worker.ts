@@ -32,12 +32,8 @@ port.on('message', ({ data, isBinary, limits }: WorkerJob) => {
   const { kind, syntax } = readingOf(request, rules);
   assert(kind === 'read');
   const outcome = executor.run({ ...askedOf(syntax, shapeOf(syntax)), request, syntax }, limits);
-  // Small frames share a pool, and are copied.
-  const frames = outcome.kind === 'answered' ? outcome.frames : [];
-  const owned = frames.filter(({ length, buffer }) => length === buffer.byteLength);
-  port.postMessage(
-    outcome,
-    owned.map(({ buffer }) => buffer as ArrayBuffer),
-  );
+  const memory = outcome.kind === 'answered' ? (outcome.frames[0].buffer as ArrayBuffer) : null;
+  // A small result lies in a pool that others share, and is copied.
+  port.postMessage(outcome, memory && memory.byteLength > Buffer.poolSize ? [memory] : []);
 });
 port.postMessage('ready');

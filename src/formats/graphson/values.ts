@@ -225,11 +225,24 @@ function writeEdge(edge: Edge, version: GraphsonVersion): Json {
   });
 }
 
+/**
+ * gview keeps no ids of properties, but readers need one that tells a property from the others. This is a
+ * long, as most servers' are, and below any id that one counts up to or takes from a Java hash code.
+ */
+export function standInId(owner: Vertex, key: string, position: number): bigint {
+  const name = `${idText(owner.id)}/${key}/${position}`;
+  let [low, high] = [0x811c9dc5, 0x9e3779b9];
+  for (let at = 0; at < name.length; at++) {
+    low = Math.imul(low ^ name.charCodeAt(at), 0x01000193);
+    high = Math.imul(high ^ (high >>> 15) ^ name.charCodeAt(at), 0x85ebca6b);
+  }
+  return BigInt(-((high >>> 12) + 1) * 2 ** 32 - (low >>> 0));
+}
+
 function writeProperty({ key, value, owner, position, meta }: Property, version: GraphsonVersion): Json {
   if (owner?.type !== 'vertex') return typed('g:Property', { key, value: toGraphson(value, version) });
   return typed('g:VertexProperty', {
-    // gview keeps no ids of properties, but readers need one that tells a property from every other.
-    id: `${idText(owner.id)}/${key}/${position}`,
+    id: toGraphson(standInId(owner, key, position)),
     value: toGraphson(value, version),
     label: key,
     properties: objectOrNothing([...(meta ?? [])].map(([name, held]) => [name, toGraphson(held, version)])),

@@ -1,13 +1,6 @@
+import { standInId } from '../../formats/graphson/values.js';
 import { BulkSet, Tree, ValueSet } from '../../gremlin/collections.js';
-import {
-  idText,
-  isList,
-  Property,
-  type DateTime,
-  type Edge,
-  type Value,
-  type Vertex,
-} from '../../gremlin/values.js';
+import { isList, Property, type DateTime, type Edge, type Value, type Vertex } from '../../gremlin/values.js';
 import { ABSENT, CODE, PRESENT } from './binary-codes.js';
 import { writeCustom } from './binary-vendors.js';
 import { bulksOf } from './bulks.js';
@@ -146,12 +139,12 @@ function writeProperties(out: ResultOutput, properties: readonly Property[]): vo
   for (const property of properties) writeProperty(out, property);
 }
 
-/** The id is the stand-in that GraphSON has too. The null is the parent, which no server sends. */
+/** The null is the parent, which no server sends. */
 function writeProperty(out: ResultOutput, property: Property): void {
   const { key, value, owner, position, meta } = property;
   const isOfVertex = owner?.type === 'vertex';
   typed(out.bytes, isOfVertex ? CODE.vertexProperty : CODE.property);
-  if (isOfVertex) writeString(out.bytes, `${idText(owner.id)}/${key}/${position}`);
+  if (isOfVertex) writeUnboxed(out.bytes, standInId(owner, key, position));
   out.bytes.sizedText(key);
   writeBinary(out, value);
   writeNull(out.bytes);

@@ -1,14 +1,27 @@
+/** Up to this length, a loop is quicker than a call into Node's encoder. */
+const SHORT_TEXT = 48;
+
+export class TooLargeError extends Error {
+  override readonly name = 'TooLargeError';
+}
+
 /** A buffer that grows. Numbers are big-endian. */
 export class ByteSink {
   length = 0;
-  private buffer = Buffer.allocUnsafe(1024);
-
-  /** `onGrow` may throw, to stop a result that is too large. */
-  constructor(private readonly onGrow?: (length: number) => void) {}
+  /** A write past this length throws a `TooLargeError`. */
+  mostBytes = Infinity;
+  private buffer = Buffer.allocUnsafe(256);
 
   /** Valid until the next write. */
-  view(start = 0): Buffer {
-    return this.buffer.subarray(start, this.length);
+  view(start = 0, end = this.length): Buffer {
+    return this.buffer.subarray(start, end);
+  }
+
+  /** Empties it, and keeps its memory unless that is more than `keptBytes`. */
+  clear(keptBytes: number): this {
+    if (this.buffer.length > keptBytes) this.buffer = Buffer.allocUnsafe(keptBytes);
+    this.length = 0;
+    return this;
   }
 
   byte(value: number): this {
@@ -49,7 +62,13 @@ export class ByteSink {
 
   text(text: string): this {
     const at = this.claim(text.length * 3);
-    this.length = at + this.buffer.write(text, at);
+    const { buffer } = this;
+    let copied = 0;
+    if (text.length <= SHORT_TEXT) {
+      for (; copied < text.length && text.charCodeAt(copied) < 0x80; copied++)
+        buffer[at + copied] = text.charCodeAt(copied);
+    }
+    this.length = at + (copied === text.length ? copied : buffer.write(text, at));
     return this;
   }
 
@@ -62,9 +81,9 @@ export class ByteSink {
 
   private claim(count: number): number {
     const at = this.length;
+    if (at > this.mostBytes) throw new TooLargeError();
     if (at + count > this.buffer.length) {
-      this.onGrow?.(at);
-      const larger = Buffer.allocUnsafe(Math.max(at + count, this.buffer.length * 4));
+      const larger = Buffer.allocUnsafe(Math.max(at + count, this.buffer.length * 2));
       this.buffer.copy(larger, 0, 0, at);
       this.buffer = larger;
     }

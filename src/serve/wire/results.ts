@@ -13,13 +13,11 @@ import {
 const DEFAULT_BATCH_SIZE = 64;
 /** What a buffer and its place in a map take, beyond the bytes. */
 const ENTRY_BYTES = 160;
+/** What a response takes, beyond its results. */
+const FRAME_BYTES = 500;
 
 /** Where a vertex property may be sent with a stand-in for its id. */
 export type StandIns = 'anywhere' | 'inside-vertices' | 'nowhere';
-
-export class ResultTooLargeError extends Error {
-  override readonly name = 'ResultTooLargeError';
-}
 
 /** Elements as they were serialised. It starts afresh when it is full. */
 export class ElementCache {
@@ -51,19 +49,24 @@ export interface ResultSettings {
   readonly standIns: StandIns;
 }
 
+/** A thread writes one result at a time, so its memory serves them all, and the collector has less to do. */
+const scratch = new ByteSink();
+const SCRATCH_BYTES = 1 << 23;
+
 /** Turns rows into the responses that a server would send. Nothing is sent until all are known to be right. */
 export class ResultWriter implements ResultOutput {
-  readonly bytes = new ByteSink((length) => this.checkSize(length));
-  private readonly frames: Buffer[] = [];
+  readonly bytes = scratch.clear(SCRATCH_BYTES);
+  /** Where each full batch ends in `bytes`. */
+  private readonly ends: number[] = [];
   private readonly batchSize: number;
   private count = 0;
-  private framedBytes = 0;
 
   constructor(
     private readonly request: Request,
     private readonly settings: ResultSettings,
     private readonly cache: ElementCache,
   ) {
+    this.bytes.mostBytes = settings.mostBytes;
     this.batchSize = numberArgument(request, 'batchSize') ?? DEFAULT_BATCH_SIZE;
   }
 
@@ -74,9 +77,25 @@ export class ResultWriter implements ResultOutput {
     else throw new InexactError('a bulk above 2^53');
   }
 
+  /** The responses are parts of one buffer. */
   finish(): Buffer[] {
-    this.flush(this.count === 0 ? STATUS.noContent : STATUS.success);
-    return this.frames;
+    const { bytes, ends, count, batchSize } = this;
+    const { id, serializer } = this.request;
+    const code = count === 0 ? STATUS.noContent : STATUS.success;
+    const last = serializer.wrap({ id, code, message: '' }, this.settings.host, count || null);
+    const partial =
+      ends.length === 0
+        ? last
+        : serializer.wrap({ id, code: STATUS.partialContent, message: '' }, null, batchSize);
+    const frames = [...ends, bytes.length].map((end, at) => {
+      const [before, after] = at < ends.length ? partial : last;
+      return [before, bytes.view(ends[at - 1], end), after];
+    });
+    const whole = Buffer.concat(frames.flat());
+    let end = 0;
+    return frames.map(([before, body, after]) =>
+      whole.subarray(end, (end += before.length + body.length + after.length)),
+    );
   }
 
   element(element: Vertex | Edge, write: () => void): void {
@@ -100,22 +119,11 @@ export class ResultWriter implements ResultOutput {
   }
 
   private write(value: Value, bulk: number | null): void {
-    if (this.count === this.batchSize) this.flush(STATUS.partialContent);
+    if (this.count === this.batchSize) {
+      this.ends.push(this.bytes.length);
+      this.count = 0;
+      this.bytes.mostBytes -= FRAME_BYTES;
+    }
     this.request.serializer.writeResult(this, value, bulk, this.count++ === 0);
-  }
-
-  private flush(code: number): void {
-    const { id, serializer } = this.request;
-    this.checkSize(this.bytes.length);
-    const host = code === STATUS.partialContent ? null : this.settings.host;
-    const [before, after] = serializer.wrap({ id, code, message: '' }, host, this.count || null);
-    const frame = Buffer.concat([before, this.bytes.view(), after]);
-    this.frames.push(frame);
-    this.framedBytes += frame.length + ENTRY_BYTES;
-    this.bytes.length = this.count = 0;
-  }
-
-  private checkSize(unframedBytes: number): void {
-    if (this.framedBytes + unframedBytes > this.settings.mostBytes) throw new ResultTooLargeError();
   }
 }
