@@ -32,7 +32,7 @@ export const FULL: RunSize = {
   fileBytes: 200e6,
   repeats: 3,
   jitMs: 5000,
-  timing: { warmMs: 100, measureMs: 100, leastRuns: 3, slowMs: 400, limitMs: 10_000 },
+  timing: { warmMs: 100, measureMs: 100, leastRuns: 3, slowMs: 300, limitMs: 10_000 },
 };
 
 export const QUICK: RunSize = {
@@ -45,5 +45,5 @@ export const QUICK: RunSize = {
   fileBytes: 10e6,
   repeats: 1,
   jitMs: 500,
-  timing: { warmMs: 5, measureMs: 5, leastRuns: 3, slowMs: 50, limitMs: 2000 },
+  timing: { warmMs: 5, measureMs: 5, leastRuns: 3, slowMs: 30, limitMs: 2000 },
 };

@@ -87,11 +87,16 @@ public class Peer {
     if (patternViews.containsKey(name)) return stopwatch.time(patternViews.get(name)::answer);
     Graph graph = graphs.get(name);
     Traversal.Admin<?, ?> parsed = Graphs.parse(graph, request.get("gremlin").asText());
-    try {
-      return stopwatch.time(() -> parsed.clone().toList());
-    } finally {
-      if (graph.features().graph().supportsTransactions()) graph.tx().rollback();
-    }
+    boolean hasTransactions = graph.features().graph().supportsTransactions();
+    return stopwatch.time(() -> {
+      try {
+        return parsed.clone().toList();
+      } catch (RuntimeException error) {
+        // A stopped query leaves its statements open.
+        if (hasTransactions) graph.tx().rollback();
+        throw error;
+      }
+    });
   }
 
   /** The peak is Linux's, as Node reads its own. */

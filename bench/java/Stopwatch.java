@@ -7,25 +7,30 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.apache.tinkerpop.shaded.jackson.databind.JsonNode;
 
-/** Times a query by the rules of measure/stopwatch.ts, and stops a first run that passes the limit. */
+/** Times a query by the rules of measure/stopwatch.ts. */
 record Stopwatch(JsonNode plan) {
   Map<String, Object> time(Supplier<List<?>> query) {
     long started = System.nanoTime();
-    List<?> rows = withinLimit(query);
-    if (rows == null) return Map.of("ms", setting("limitMs"), "stopped", true);
+    List<?> rows = within(setting("slowMs"), query);
+    if (rows == null) return timeSlow(query);
     double warmedMs = msSince(started);
-    boolean isSlow = warmedMs > setting("slowMs");
     String digest = RowDigest.of(rows);
     while (warmedMs < setting("warmMs")) warmedMs += once(query);
 
     List<Double> times = new ArrayList<>();
-    int leastRuns = isSlow ? 1 : (int) setting("leastRuns");
-    for (double total = 0; times.size() < leastRuns || total < setting("measureMs"); ) {
+    for (double total = 0; times.size() < setting("leastRuns") || total < setting("measureMs"); ) {
       times.add(once(query));
       total += times.get(times.size() - 1);
     }
     Collections.sort(times);
     return Map.of("ms", times.get(times.size() / 2), "stopped", false, "digest", digest);
+  }
+
+  private Map<String, Object> timeSlow(Supplier<List<?>> query) {
+    long started = System.nanoTime();
+    List<?> rows = within(setting("limitMs"), query);
+    if (rows == null) return Map.of("ms", setting("limitMs"), "stopped", true);
+    return Map.of("ms", msSince(started), "stopped", false, "digest", RowDigest.of(rows));
   }
 
   static double msSince(long started) {
@@ -43,10 +48,10 @@ record Stopwatch(JsonNode plan) {
   }
 
   /** Null if the query was stopped. */
-  private List<?> withinLimit(Supplier<List<?>> query) {
+  private static List<?> within(double limitMs, Supplier<List<?>> query) {
     Thread runner = Thread.currentThread();
     CompletableFuture<Void> deadline =
-        new CompletableFuture<Void>().completeOnTimeout(null, (long) setting("limitMs"), TimeUnit.MILLISECONDS);
+        new CompletableFuture<Void>().completeOnTimeout(null, (long) limitMs, TimeUnit.MILLISECONDS);
     CompletableFuture<Void> alarm = deadline.thenRun(runner::interrupt);
     List<?> rows = null;
     try {

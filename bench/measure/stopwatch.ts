@@ -9,9 +9,9 @@ export interface TimingPlan {
   /** The median is of `leastRuns` runs, or of as many more as fill this time. */
   readonly measureMs: number;
   readonly leastRuns: number;
-  /** A query whose first run takes longer is timed by one more run. */
+  /** A query whose first run takes longer is timed by one more run. A peer cuts that first run short. */
   readonly slowMs: number;
-  /** A peer's first run is stopped here, and the query counts as if it had taken only this long. */
+  /** A peer's timed run is stopped here, and the query counts as if it had taken only this long. */
   readonly limitMs: number;
 }
 

@@ -5,7 +5,7 @@ import type { Query } from '../../src/gremlin/steps.js';
 import type { Peer } from '../peers/peer.js';
 import type { TimingPlan } from './stopwatch.js';
 
-const BRIEFLY: TimingPlan = { warmMs: 0, measureMs: 0, leastRuns: 1, slowMs: 0, limitMs: 400 };
+const BRIEFLY: TimingPlan = { warmMs: 0, measureMs: 0, leastRuns: 1, slowMs: 200, limitMs: 200 };
 /** gview's engine is the faster, and gets through more rounds even in this share of the time. */
 const ENGINE_SHARE = 0.2;
 

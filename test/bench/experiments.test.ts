@@ -11,7 +11,7 @@ import { select } from '../../src/index.js';
 import { scratchFolder } from '../formats/graphs.js';
 import { describeWith } from '../support/requirements.js';
 
-const ONCE = { warmMs: 0, measureMs: 0, leastRuns: 1, slowMs: 0, limitMs: 60_000 };
+const ONCE = { warmMs: 0, measureMs: 0, leastRuns: 1, slowMs: 1, limitMs: 60_000 };
 const folder = scratchFolder()('.');
 const lab = { size: { ...QUICK, jitMs: 0, timing: ONCE }, folder, log: () => {} };
 const social = sample('social', 0.01);
