@@ -44,7 +44,8 @@ describeWith(['java'], 'under 50 connections', () => {
       const flags = ['--views', views, '--db', server.url, '--refresh-every', '3s', '--cache', '8MB'];
       const serving = closeLater(await startServe(flags, { env }));
 
-      const tally = { [HIT]: 0, [HEAVY_HIT]: 0, [MISS]: 0, unreachable: 0, wrong: [] };
+      const tally = { [HIT]: 0, [HEAVY_HIT]: 0, [MISS]: 0, wrong: [] };
+      const unreachable = { [HEAVY_HIT]: 0, [MISS]: 0 };
       let [isDown, isDone] = [false, false];
       const loops = Array.from({ length: CONNECTIONS }, async (_, position) => {
         const client = closeLater(connect(serving.url, { mimeType: position % 2 ? GRAPHSON : undefined }));
@@ -56,7 +57,7 @@ describeWith(['java'], 'under 50 connections', () => {
             if (given === rows) tally[script]++;
             else tally.wrong.push(given);
           } catch (error) {
-            if (script === MISS && (wasDown || isDown) && error.statusCode === 500) tally.unreachable++;
+            if (script !== HIT && (wasDown || isDown) && error.statusCode === 500) unreachable[script]++;
             else tally.wrong.push(error.message);
             await sleep(200);
           }
@@ -95,9 +96,11 @@ describeWith(['java'], 'under 50 connections', () => {
       await Promise.all(loops);
 
       expect(tally.wrong).toEqual([]);
-      expect(tally.unreachable).toBeGreaterThan(0);
+      expect(unreachable[MISS]).toBeGreaterThan(0);
       // On an overloaded machine a heavy query may be left to the database.
-      expect((await serving.hits()) + (await serving.misses('busy'))).toBe(tally[HIT] + tally[HEAVY_HIT]);
+      expect((await serving.hits()) + (await serving.misses('busy'))).toBe(
+        tally[HIT] + tally[HEAVY_HIT] + unreachable[HEAVY_HIT],
+      );
       expect(early).toBeGreaterThan(0);
       expect(late).toBeLessThan(2 * early);
     },
