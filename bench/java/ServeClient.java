@@ -26,6 +26,11 @@ public class ServeClient {
   }
 
   public static void main(String[] urls) throws Exception {
+    // The driver's threads would keep a failed run alive.
+    Thread.currentThread().setUncaughtExceptionHandler((thread, error) -> {
+      error.printStackTrace();
+      System.exit(1);
+    });
     var json = new ObjectMapper();
     var sides = Arrays.stream(urls).map(ServeClient::connect).toList();
     for (var in = new Scanner(System.in, "UTF-8"); in.hasNextLine(); ) {
