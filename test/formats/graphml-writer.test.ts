@@ -79,7 +79,7 @@ test('the file is plain, compact GraphML', async () => {
 <graph edgedefault="directed">
 <data key="gview"></data>
 <node id="1"><data key="labelV">person</data><data key="0">29</data><data key="3">Ann &amp; Bo</data></node>
-<node id="2"><data key="labelV">person</data><data key="1">old</data><data key="2" gv:type="gx:OffsetDateTime">1970-01-01T01:00:00.000+01:00</data></node>
+<node id="2"><data key="labelV">person</data><data key="1">old</data><data key="2" gv:type="gx:OffsetDateTime">1970-01-01T01:00+01:00</data></node>
 <edge id="e" source="1" target="2"><data key="labelE">knows</data><data key="4">0.1</data></edge>
 </graph>
 </graphml>
