@@ -1,6 +1,6 @@
 import { distinct } from '../pattern/constraint.js';
 import { joinHoldings, type Holding } from '../pattern/genes.js';
-import { measure } from '../selection/atoms.js';
+import { measure } from '../selection/measure.js';
 import { answeredGoals } from '../selection/benefit.js';
 import type { Individual } from '../selection/problem.js';
 import { spread, widen } from '../selection/spare-budget.js';

@@ -1,5 +1,5 @@
 import type { Objective } from '../report/report.js';
-import { measure } from '../selection/atoms.js';
+import { measure } from '../selection/measure.js';
 import { unavoidableSizes, upperBound } from '../selection/bound.js';
 import { buildProblem, type GeneProblem } from '../selection/build-problem.js';
 import { tightHoldings } from '../pattern/genes.js';

@@ -5,7 +5,7 @@ import { genesOf, outlineKey, partKey, slicesOf, type Holding } from '../pattern
 import { listedValues } from '../pattern/needs/narrowing.js';
 import { constraintAt, type Constraint, type Slice } from '../pattern/pattern.js';
 import type { Workbench } from '../views/view-writer.js';
-import { measure } from './atoms.js';
+import { measure } from './measure.js';
 import type { GeneDemand, SelectionProblem } from './problem.js';
 
 export interface Candidate {

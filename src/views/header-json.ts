@@ -132,11 +132,9 @@ function isTraversalOrder(pattern: Pattern, order: readonly number[]): boolean {
   const reached = new Set([0]);
   const follows = (number: number): boolean => {
     const link = links.at(number);
-    return (
-      link !== undefined &&
-      (reached.has(link.from) || reached.has(link.to)) &&
-      !!reached.add(link.from).add(link.to)
-    );
+    if (link === undefined || !(reached.has(link.from) || reached.has(link.to))) return false;
+    reached.add(link.from).add(link.to);
+    return true;
   };
   return order.length === links.length && new Set(order).size === links.length && order.every(follows);
 }

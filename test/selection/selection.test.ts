@@ -6,7 +6,7 @@ import { UNKNOWN_SCHEMA } from '../../src/graph/schema.js';
 import { twoLevelSearch } from '../../src/containment/two-level-search.js';
 import { joinHoldings, tightHoldings } from '../../src/pattern/genes.js';
 import { Random } from '../../src/random.js';
-import { measure } from '../../src/selection/atoms.js';
+import { measure } from '../../src/selection/measure.js';
 import { benefitOfViews, goalsOfEachView, searchAndEvaluate } from '../../src/selection/benefit.js';
 import { unavoidableSizes, upperBound } from '../../src/selection/bound.js';
 import { buildProblem } from '../../src/selection/build-problem.js';

@@ -1,0 +1,131 @@
+import { GraphmlLayout } from '../formats/graphml/layout.js';
+import type { ElementSet } from '../graph/element-set.js';
+import { ELEMENT_KINDS, type ElementKind } from '../graph/element-table.js';
+import { memoized } from '../pattern/constraint.js';
+import { outlineKey, partKey, slicesOf, type Holding } from '../pattern/genes.js';
+import type { Keys } from '../pattern/pattern.js';
+import { endsOf } from '../pattern/subgraph-of.js';
+import { holdingText, partText } from '../views/header-json.js';
+import { headerText } from '../views/header.js';
+import { UNWRITTEN_BUILD, type Workbench } from '../views/view-writer.js';
+import { AtomTally, Sizes } from './atoms.js';
+
+/** An owner's hold on a set of elements. */
+interface Claim {
+  readonly owner: number;
+  readonly keys: Keys;
+}
+
+/** Splits all that these owners keep into atoms. Each owner is a list of holdings. */
+export function measure(owners: readonly (readonly Holding[])[], bench: Workbench): Sizes {
+  const { matcher, layout, facts } = bench;
+  const claims = { vertex: new Map<ElementSet, Claim[]>(), edge: new Map<ElementSet, Claim[]>() };
+  const claim = (kind: ElementKind, set: ElementSet, made: Claim): void => {
+    if (!claims[kind].has(set)) claims[kind].set(set, []);
+    claims[kind].get(set)!.push(made);
+  };
+  const ends = memoized((edges: ElementSet) => endsOf(matcher.graph, edges));
+  owners.forEach((holdings, owner) => {
+    for (const slice of holdings.flatMap(slicesOf)) {
+      const set = matcher.elementsOf(slice);
+      claim(slice.target.kind, set, { owner, keys: slice.keys });
+      if (slice.target.kind === 'edge') claim('vertex', ends(set), { owner, keys: [] });
+    }
+  });
+
+  const tally = new AtomTally();
+  for (const kind of ELEMENT_KINDS) tallyElements(kind, claims[kind], bench, tally);
+  tallyHeader(owners, tally);
+  const empty = headerText({
+    ...facts,
+    build: UNWRITTEN_BUILD,
+    counts: { vertex: 0, edge: 0 },
+    holdings: [],
+  });
+  // Each part of the header is counted with a comma, and the last has none.
+  return new Sizes(layout.frameBytes(empty) - 1, tally.toAtoms(), owners.length);
+}
+
+function tallyHeader(owners: readonly (readonly Holding[])[], tally: AtomTally): void {
+  const texts = new Map<string, { bytes: number; holders: number[] }>();
+  const add = (key: string, owner: number, text: () => string): void => {
+    if (!texts.has(key)) texts.set(key, { bytes: GraphmlLayout.headerBytes(text()), holders: [] });
+    texts.get(key)!.holders.push(owner);
+  };
+  owners.forEach((holdings, owner) => {
+    for (const holding of holdings) {
+      const outline = outlineKey(holding);
+      add(outline, owner, () => holdingText({ ...holding, parts: [] }));
+      for (const part of holding.parts) add(outline + partKey(part), owner, () => `${partText(part)},`);
+    }
+  });
+  for (const { bytes, holders } of texts.values()) tally.add(holders, bytes, false);
+}
+
+function tallyElements(
+  kind: ElementKind,
+  claims: ReadonlyMap<ElementSet, readonly Claim[]>,
+  { matcher, layout }: Workbench,
+  tally: AtomTally,
+): void {
+  const table = matcher.graph.table(kind);
+  const claimLists = [...claims.values()];
+  const declarers = new Map([...table.columns.keys()].map((key) => [key, new Set<number>()]));
+  for (const { sets, elements } of partition(table.count, [...claims.keys()])) {
+    const held = sets.flatMap((set) => claimLists[set]);
+    let bare = 0;
+    for (const element of elements) bare += layout.elementBytes(kind, element);
+    tally.add(
+      held.map(({ owner }) => owner),
+      bare,
+      true,
+    );
+
+    const keyed = held.filter(({ keys }) => keys.length > 0);
+    for (const [key, column] of keyed.length === 0 ? [] : table.columns) {
+      if (!elements.some((element) => column.has(element))) continue;
+      const holders = keyed
+        .filter(({ keys }) => keys === 'all' || keys.includes(key))
+        .map(({ owner }) => owner);
+      if (holders.length === 0) continue;
+      let bytes = 0;
+      for (const element of elements) bytes += layout.propertyBytes(kind, key, element);
+      tally.add(holders, bytes, true);
+      for (const holder of holders) declarers.get(key)!.add(holder);
+    }
+  }
+  for (const [key, holders] of declarers) tally.add(holders, layout.keyBytes(kind, key), false);
+}
+
+/** Groups elements by the sets that they are in, refining the groups by one set at a time. */
+function* partition(
+  count: number,
+  sets: readonly ElementSet[],
+): Generator<{ sets: number[]; elements: number[] }> {
+  const groupOf = new Int32Array(count);
+  // Group 0 is in no set. Every other is its parent's part that lies in one more set.
+  const [parents, splitters, children] = [[0], [-1], [0]];
+  sets.forEach((set, number) => {
+    for (let at = 0; at < set.length; at++) {
+      const group = groupOf[set[at]];
+      if (splitters[children[group]] !== number) {
+        children[group] = parents.length;
+        parents.push(group);
+        splitters.push(number);
+        children.push(0);
+      }
+      groupOf[set[at]] = children[group];
+    }
+  });
+
+  const members = new Map<number, number[]>();
+  for (let element = 0; element < count; element++) {
+    const group = groupOf[element];
+    if (group !== 0 && members.get(group)?.push(element) === undefined) members.set(group, [element]);
+  }
+  for (const [last, elements] of members) {
+    const within: number[] = [];
+    for (let group = last; group !== 0; group = parents[group]) within.push(splitters[group]);
+    yield { sets: within, elements };
+  }
+}
