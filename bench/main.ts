@@ -53,7 +53,7 @@ if (!render) {
     if (!existsSync(source)) log(`skipping ${name}: there is no ${relative('.', source)}`);
   const folder = mkdtempSync(join(tmpdir(), 'gview-bench-'));
   process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-  process.on('SIGINT', () => process.exit(130));
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
   for (const name of chosen) await runExperiment(name, folder);
 }
 const results = readResults(resultsFolder);

@@ -15,7 +15,7 @@ export interface RunSize {
   readonly serveScale: number;
   /** The size of the large GraphML file. */
   readonly fileBytes: number;
-  /** How often a whole process is timed, for a median. */
+  /** The fewest runs of a command or a request that make a median. */
   readonly repeats: number;
   /** How long a JVM runs a workload before any of it is timed. */
   readonly jitMs: number;
@@ -26,9 +26,9 @@ export const FULL: RunSize = {
   scale: 1,
   generatedScale: 0.1,
   generatedQueries: 100,
-  sqlgScales: { social: 0.5, shop: 0.02, papers: 0.05 },
+  sqlgScales: { social: 0.1, shop: 0.02, papers: 0.05 },
   serverScale: 0.05,
-  serveScale: 0.05,
+  serveScale: 0.02,
   fileBytes: 200e6,
   repeats: 3,
   jitMs: 5000,

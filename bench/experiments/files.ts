@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
 import { graphmlBytes } from '../../src/formats/graphml/layout.js';
+import { readViewFiles } from '../../src/views/view-set.js';
 import { fileOf, graphOf, sample, type Dataset } from '../data/dataset.js';
 import { timeCommand, timeLoad } from '../gview/processes.js';
 import { inTurn, newFolder, repeated, type Lab } from '../lab.js';
 import { median } from '../measure/statistics.js';
 import { Peer } from '../peers/peer.js';
-import { readViewFiles } from '../../src/views/view-set.js';
 
 export interface LoadResult {
   readonly fileBytes: number;
@@ -16,23 +16,12 @@ export interface LoadResult {
 /** One GraphML file, loaded by new processes that have their runtimes' default settings. */
 export async function measureLoad(lab: Lab): Promise<LoadResult> {
   const file = await fileOf(await largeDataset(lab), lab.folder);
-  const runs = await repeated(lab.size.repeats, async () => ({
-    gview: await timeLoad(file),
-    tinkerGraph: await Peer.with('tinkergraph', { folder: lab.folder, flags: [] }, async (peer) => ({
-      ...(await peer.load('graph', { file, longIds: true, indexes: [] })),
-      ...(await peer.memory()),
-    })),
+  const { ms, peakBytes } = await timeLoad(file);
+  const tinkerGraph = await Peer.with('tinkergraph', { folder: lab.folder, flags: [] }, async (peer) => ({
+    ...(await peer.load('graph', { file, longIds: true, indexes: [] })),
+    ...(await peer.memory()),
   }));
-  const medianOf = (figure: (run: (typeof runs)[number]) => number): number => median(runs.map(figure));
-  return {
-    fileBytes: statSync(file).size,
-    gview: { ms: medianOf(({ gview }) => gview.ms), peakBytes: medianOf(({ gview }) => gview.peakBytes) },
-    tinkerGraph: {
-      ms: medianOf(({ tinkerGraph }) => tinkerGraph.ms),
-      peakBytes: medianOf(({ tinkerGraph }) => tinkerGraph.peakBytes),
-      keptBytes: medianOf(({ tinkerGraph }) => tinkerGraph.keptBytes),
-    },
-  };
+  return { fileBytes: statSync(file).size, gview: { ms, peakBytes }, tinkerGraph };
 }
 
 export type VerifyResult = Readonly<

@@ -2,6 +2,7 @@ import { stream } from '../../src/engine/run.js';
 import type { Graph } from '../../src/graph/graph.js';
 import { shapeOf } from '../../src/gremlin/shape.js';
 import type { Query } from '../../src/gremlin/steps.js';
+import { memoized } from '../../src/pattern/constraint.js';
 import { askedOf } from '../../src/serve/asked.js';
 import { MAIN_CUT_ELEMENTS, MAIN_WORK_LIMIT } from '../../src/serve/build.js';
 import { Cuts } from '../../src/serve/cuts.js';
@@ -40,11 +41,14 @@ function staysUncut(union: Graph, query: Query): boolean {
 const WARM_UP_REQUESTS = 100;
 
 /** `serve` cuts further for a request that keeps coming. */
-function cutAfterWarmUp(union: Graph, { syntax }: Query): Graph {
-  const [cuts, asked] = [new Cuts(union, SERVE_DEFAULTS.cacheBytes / 2), askedOf(syntax, shapeOf(syntax))];
-  const first = cuts.graphFor(asked);
-  const { examined } = stream(first, asked.query, () => {});
-  for (let left = WARM_UP_REQUESTS; left > 0 && cuts.graphFor(asked) === first; left--)
-    cuts.charge(asked, examined);
+export function cutAfterWarmUp(
+  union: Graph,
+  { syntax }: Query,
+  cacheBytes: number = SERVE_DEFAULTS.cacheBytes,
+): Graph {
+  const [cuts, asked] = [new Cuts(union, cacheBytes / 2), askedOf(syntax, shapeOf(syntax))];
+  const examinedOn = memoized((graph: Graph) => stream(graph, asked.query, () => {}).examined);
+  for (let request = 0; request < WARM_UP_REQUESTS; request++)
+    cuts.charge(asked, examinedOn(cuts.graphFor(asked)));
   return cuts.graphFor(asked);
 }

@@ -1,4 +1,5 @@
 import { generateWorkload } from '../../bench/data/generate-workload.js';
+import { cutAfterWarmUp } from '../../bench/gview/folder-cuts.js';
 import { digestOf } from '../../bench/measure/row-digest.js';
 import { checkSameRows, timeQuery } from '../../bench/measure/stopwatch.js';
 import { patternQuery } from '../../bench/methods/pattern-query.js';
@@ -82,4 +83,14 @@ describe.each(['social', 'shop', 'papers'])('a generated workload on %s', (name)
     const { entries } = await readWorkload([{ name, text: generateWorkload(graph, 30, 1) }]);
     expect(entries.filter(({ query }) => run(graph, query).rows.length > 0)).toHaveLength(30);
   });
+});
+
+test("a request that keeps coming gets its own cut, even if its shape's is too large to keep", () => {
+  const shop = generateSample('sample:shop:0.005');
+  const query = parseQuery(
+    "g.V().has('salesRank', lt(3000)).out().out().has('group', 'DVD').values('title')",
+  );
+  const own = cutAfterWarmUp(shop, query);
+  expect(own.edges.count).toBeLessThan(shop.edges.count / 10);
+  expect(cutAfterWarmUp(shop, query, 1_000_000).edges.count).toBe(own.edges.count);
 });
