@@ -173,7 +173,7 @@ export class ColumnBuilder {
   build(elementCount: number): Column {
     const kind = this.kind ?? 'boxed';
     const store: ColumnStore =
-      kind === 'boxed' ? { kind, values: this.boxed } : { kind, values: Float64Array.from(this.numbers) };
+      kind === 'boxed' ? { kind, values: this.boxed } : { kind, values: new Float64Array(this.numbers) };
     this.firstSlots?.push(this.slotCount);
     const firstSlots = this.firstSlots?.toArray() ?? null;
     return new Column(

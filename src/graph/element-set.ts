@@ -93,14 +93,14 @@ export function everyIndex(bound: number): ElementSet {
   return set;
 }
 
-/** Where the index stands in the set, or -1. */
-export function positionIn(set: ElementSet, index: number): number {
+/** Where the number stands among ascending ones, or -1. */
+export function positionIn(ascending: ArrayLike<number>, number: number): number {
   let low = 0;
-  let high = set.length;
+  let high = ascending.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (set[middle] < index) low = middle + 1;
+    if (ascending[middle] < number) low = middle + 1;
     else high = middle;
   }
-  return low < set.length && set[low] === index ? low : -1;
+  return low < ascending.length && ascending[low] === number ? low : -1;
 }

@@ -1,8 +1,8 @@
 import { resolveReferences } from './escape.js';
 import type { Attributes, XmlHandler } from './xml-stream.js';
 
-/** Characters that XML forbids, or that a parser would have to change. */
-const UNUSUAL = String.raw`<>&\0-\x08\x0B-\x1F\x7F-\x9F\u2028\uFFFE\uFFFF`;
+/** Characters that XML forbids, that a parser would have to change, or that mark an escape. */
+const UNUSUAL = String.raw`<>&\0-\x08\x0B-\x1F\x7F-\x9F\u2028\uFDD0\uFFFE\uFFFF`;
 const SPACE = String.raw`(?:[ \t\n]|\r\n)*`;
 const VALUE = String.raw`[^"\t\n${UNUSUAL}]*`;
 const TEXT = `[^${UNUSUAL}]*(?:&(?:amp|lt|gt|quot|apos);[^${UNUSUAL}]*)*`;
@@ -27,6 +27,7 @@ export class PlainElements {
   /** Where the last of them is. */
   lastLineFeed = -1;
   private nextLineFeed = -1;
+  private nextAmpersand = -1;
 
   constructor(
     private readonly text: string,
@@ -36,7 +37,7 @@ export class PlainElements {
   /** Reads elements from `start`, which is between tags, and returns where the first other thing begins. */
   read(start: number): number {
     this.lineFeeds = 0;
-    if (this.nextLineFeed < start) this.findLineFeed(start);
+    if (this.nextLineFeed < start) this.nextLineFeed = this.find('\n', start);
     for (let at = start; ;) {
       const end = this.readEdge(at) ?? this.readNode(at);
       if (end === null) return at;
@@ -74,20 +75,21 @@ export class PlainElements {
 
   private send(tag: string, attributes: Attributes, start: number, end: number): number {
     const { text, handler } = this;
-    let at = text.indexOf('<', start);
+    let at = this.tagFrom(start);
     this.passLines(at);
     handler.open(tag, attributes);
     at = text.indexOf('<', at + 1);
     // What follows the last data is the closing tag, or after an empty element the next one.
     while (at >= 0 && at < end && text[at + 1] === 'd') {
-      const keyEnd = text.indexOf('"', at + DATA_START.length);
+      let keyEnd = at + DATA_START.length;
+      while (text[keyEnd] !== '"') keyEnd++;
       const textEnd = text.indexOf('<', keyEnd);
       const content = text.slice(keyEnd + 2, textEnd);
       this.passLines(textEnd);
-      handler.open('data', { key: text.slice(at + DATA_START.length, keyEnd) });
-      handler.text(content.includes('&') ? resolveReferences(content) : content);
-      handler.close();
-      at = text.indexOf('<', textEnd + DATA_END.length);
+      if (this.nextAmpersand < keyEnd) this.nextAmpersand = this.find('&', keyEnd);
+      const key = text.slice(at + DATA_START.length, keyEnd);
+      handler.data(key, this.nextAmpersand < textEnd ? resolveReferences(content) : content);
+      at = this.tagFrom(textEnd + DATA_END.length);
     }
     this.passLines(end);
     handler.close();
@@ -98,12 +100,20 @@ export class PlainElements {
     while (this.nextLineFeed < end) {
       this.lineFeeds++;
       this.lastLineFeed = this.nextLineFeed;
-      this.findLineFeed(this.nextLineFeed + 1);
+      this.nextLineFeed = this.find('\n', this.nextLineFeed + 1);
     }
   }
 
-  private findLineFeed(start: number): void {
-    const at = this.text.indexOf('\n', start);
-    this.nextLineFeed = at < 0 ? this.text.length : at;
+  /** The next tag is seldom far, and then a loop is quicker than a search. */
+  private tagFrom(start: number): number {
+    const { text } = this;
+    let at = start;
+    while (at < text.length && text[at] !== '<') at++;
+    return at;
+  }
+
+  private find(character: string, start: number): number {
+    const at = this.text.indexOf(character, start);
+    return at < 0 ? this.text.length : at;
   }
 }

@@ -36,6 +36,8 @@ export async function readGraphml(path: string, options: LoadOptions = {}): Prom
 
 type Scope = 'graphml' | 'key' | 'default' | 'graph' | 'element' | 'data' | 'header' | 'skipped';
 
+const NO_ATTRIBUTES: Attributes = {};
+
 class GraphmlReader implements XmlHandler {
   private readonly xml: XmlStream;
   private readonly warnings = new Warnings();
@@ -54,7 +56,7 @@ class GraphmlReader implements XmlHandler {
   private readonly scopes: Scope[] = [];
   private readonly drafts: ElementDraft[] = [];
   private declared: (Key | null)[] = [];
-  private dataAttributes: Attributes = {};
+  private dataAttributes = NO_ATTRIBUTES;
   private dataHasMarkup = false;
   /** Null outside the elements whose text matters. */
   private content: string | null = null;
@@ -104,6 +106,11 @@ class GraphmlReader implements XmlHandler {
     else if (scope === 'element') this.closeElement(this.drafts.pop()!);
     else if (scope === 'default') this.closeDefault(this.takeContent());
     else if (scope === 'header') this.header = detach(this.takeContent());
+  }
+
+  data(key: string, text: string): void {
+    if (this.scopes[this.scopes.length - 1] === 'element') this.addData(key, text, NO_ATTRIBUTES);
+    else this.text(text);
   }
 
   private openRoot(name: string, attributes: Attributes): Scope {
@@ -206,11 +213,17 @@ class GraphmlReader implements XmlHandler {
   }
 
   private closeData(text: string): void {
+    const { dataAttributes: attributes, dataHasMarkup } = this;
+    this.addData(this.required(attributes, 'key', 'data'), dataHasMarkup ? null : text, attributes);
+  }
+
+  /** `text` is null for data that holds markup. */
+  private addData(keyId: string, text: string | null, attributes: Attributes): void {
     const draft = this.drafts[this.drafts.length - 1];
     const keys = this.keys[draft.kind];
-    const key = keys.get(this.required(this.dataAttributes, 'key', 'data'));
+    const key = keys.get(keyId);
     if (key.ignored) return;
-    if (this.dataHasMarkup) {
+    if (text === null) {
       this.warnings.add(
         'markup',
         this.locate(),
@@ -219,17 +232,12 @@ class GraphmlReader implements XmlHandler {
     } else if (key === keys.labelKey) {
       draft.label = this.idTypes === undefined ? text.trim() : text;
     } else if (this.idTypes !== undefined) {
-      const type = this.dataAttributes[TYPE_ATTRIBUTE];
+      const type = attributes[TYPE_ATTRIBUTE];
       const value = type === undefined ? keys.valueOf(key, text) : readTyped(removeMarks(type), detach(text));
-      if (value !== undefined) draft.properties.push({ key, value, meta: this.metaProperties() });
+      if (value !== undefined) draft.properties.push({ key, value, meta: metaPropertiesIn(attributes) });
     } else {
       this.addForeignProperty(draft, key, keys.valueOf(key, text));
     }
-  }
-
-  private metaProperties(): MetaProperties | undefined {
-    const text = this.dataAttributes[META_ATTRIBUTE];
-    return text === undefined ? undefined : readMeta(removeMarks(text));
   }
 
   private addForeignProperty(draft: ElementDraft, key: Key, value: Value | undefined): void {
@@ -288,4 +296,9 @@ class GraphmlReader implements XmlHandler {
   private fault(message: string, hint: string): InputError {
     return new InputError(message, hint, this.locate());
   }
+}
+
+function metaPropertiesIn(attributes: Attributes): MetaProperties | undefined {
+  const text = attributes[META_ATTRIBUTE];
+  return text === undefined ? undefined : readMeta(removeMarks(text));
 }

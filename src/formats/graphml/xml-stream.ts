@@ -10,6 +10,8 @@ export interface XmlHandler {
   open(name: string, attributes: Attributes): void;
   text(text: string): void;
   close(): void;
+  /** A whole `<data>` that has no attribute but its key, and holds only text with no escape marks. */
+  data(key: string, text: string): void;
 }
 
 export function readXmlText(path: string, options: TextOptions = {}): AsyncGenerator<string> {
