@@ -13,15 +13,24 @@ export interface LoadResult {
   readonly tinkerGraph: { readonly ms: number; readonly peakBytes: number; readonly keptBytes: number };
 }
 
-/** One GraphML file, loaded by new processes that have their runtimes' default settings. */
+/** One GraphML file, loaded by new processes that have their runtimes' default settings. The sides take turns. */
 export async function measureLoad(lab: Lab): Promise<LoadResult> {
   const file = await fileOf(await largeDataset(lab), lab.folder);
-  const { ms, peakBytes } = await timeLoad(file);
-  const tinkerGraph = await Peer.with('tinkergraph', { folder: lab.folder, flags: [] }, async (peer) => ({
-    ...(await peer.load('graph', { file, longIds: true, indexes: [] })),
-    ...(await peer.memory()),
+  const rounds = await repeated(lab.size.repeats, async () => ({
+    gview: await timeLoad(file),
+    tinkerGraph: await Peer.with('tinkergraph', { folder: lab.folder, flags: [] }, async (peer) => ({
+      ...(await peer.load('graph', { file, longIds: true, indexes: [] })),
+      ...(await peer.memory()),
+    })),
   }));
-  return { fileBytes: statSync(file).size, gview: { ms, peakBytes }, tinkerGraph };
+  const ours = (key: keyof LoadResult['gview']): number => median(rounds.map(({ gview }) => gview[key]));
+  const theirs = (key: keyof LoadResult['tinkerGraph']): number =>
+    median(rounds.map(({ tinkerGraph }) => tinkerGraph[key]));
+  return {
+    fileBytes: statSync(file).size,
+    gview: { ms: ours('ms'), peakBytes: ours('peakBytes') },
+    tinkerGraph: { ms: theirs('ms'), peakBytes: theirs('peakBytes'), keptBytes: theirs('keptBytes') },
+  };
 }
 
 export type VerifyResult = Readonly<
