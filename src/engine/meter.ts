@@ -1,4 +1,5 @@
-import { getHeapStatistics } from 'node:v8';
+import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
+import { sumOf } from '../collections.js';
 import { QueryError, type Span } from '../gremlin/source.js';
 import type { Value } from '../gremlin/values.js';
 import { mayHaveParts, partsOf } from './members.js';
@@ -26,13 +27,16 @@ export class WorkLimitError extends QueryError {
 /** Units of work between looks at the clock and the heap. */
 const STRETCH = 1 << 14;
 
-/** Room that is left for the young generation, and for the error's way out. */
-const SPARE_HEAP_BYTES = 64 * 2 ** 20;
+/** V8's limit on the heap includes the young generation, which cannot hold what a query keeps. */
+const YOUNG_GENERATION_BYTES = 48 * 2 ** 20;
+const MOST_KEPT_BYTES = 0.85 * (getHeapStatistics().heap_size_limit - YOUNG_GENERATION_BYTES);
 
-/** Many collections, each within `MAX_HELD`, can still fill the heap together. */
+/** Many collections, each within `MAX_HELD`, can still fill the heap together. Young objects are mostly garbage. */
 function isHeapNearlyFull(): boolean {
-  const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
-  return used > 0.85 * limit - SPARE_HEAP_BYTES;
+  const kept = sumOf(getHeapSpaceStatistics(), ({ space_name: name, space_used_size: used }) =>
+    name === 'new_space' ? 0 : used,
+  );
+  return kept > MOST_KEPT_BYTES;
 }
 
 /** Counts a run's work. Every step that multiplies rows, or walks a value, pays here. */

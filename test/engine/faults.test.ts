@@ -79,14 +79,27 @@ describe('nothing runs away', () => {
     expect(errorOf(query).fault).toBe('unsupported');
   });
 
+  const printedInHeapOf = (megabytes, script) => {
+    const flags = [`--max-old-space-size=${megabytes}`, '--import', 'tsx', '--input-type=module'];
+    const options = { cwd: projectRoot, encoding: 'utf8' };
+    return spawnSync(process.execPath, [...flags, '--eval', script], options).stdout.trim();
+  };
+
   test('many lists that fill the heap together are refused', () => {
     const script = `
       import { errorOf } from './test/engine/town.ts';
       const query = 'g.inject(1).repeat(identity()).emit().map(V().repeat(both()).times(6).fold())';
       console.log(errorOf(query).message);`;
-    const flags = ['--max-old-space-size=192', '--import', 'tsx', '--input-type=module', '--eval', script];
-    const { stdout } = spawnSync(process.execPath, flags, { cwd: projectRoot, encoding: 'utf8' });
-    expect(stdout).toMatch('more memory');
+    expect(printedInHeapOf(192, script)).toMatch('more memory');
+  });
+
+  test('a query that only makes garbage runs in a heap that is half full', () => {
+    const query = 'g.V().repeat(both()).times(8).path().count()';
+    const script = `
+      import { rowsOf } from './test/engine/town.ts';
+      globalThis.ballast = Array.from({ length: 25 }, () => new Array(2 ** 17).fill(0.5));
+      console.log(rowsOf('${query}').join());`;
+    expect(printedInHeapOf(64, script)).toBe(rowsOf(query).join());
   });
 
   test('a regex that would backtrack for ever is answered', () => {

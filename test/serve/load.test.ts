@@ -97,11 +97,10 @@ describeWith(['java'], 'under 50 connections', () => {
 
       expect(tally.wrong).toEqual([]);
       expect(unreachable[MISS]).toBeGreaterThan(0);
-      // A few requests that views could answer are left to the database, which gives the same rows.
+      // A heavy query that would wait behind others is left to the database.
       const answerable = tally[HIT] + tally[HEAVY_HIT] + unreachable[HEAVY_HIT];
-      const hits = await serving.hits();
-      expect(hits).toBeLessThanOrEqual(answerable);
-      expect(hits).toBeGreaterThan(0.9 * answerable);
+      expect(await serving.misses('failed')).toBe(0);
+      expect((await serving.hits()) + (await serving.misses('busy'))).toBe(answerable);
       expect(early).toBeGreaterThan(0);
       expect(late).toBeLessThan(2 * early);
     },

@@ -1,0 +1,19 @@
+export function sum(values: Iterable<number>): number {
+  return sumOf(values, (value) => value);
+}
+
+export function sumOf<Item>(items: Iterable<Item>, amount: (item: Item) => number): number {
+  let total = 0;
+  for (const item of items) total += amount(item);
+  return total;
+}
+
+/** The first item of each key, in order. */
+export function distinct<Item>(items: Iterable<Item>, keyOf: (item: Item) => unknown): Item[] {
+  const byKey = new Map<unknown, Item>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!byKey.has(key)) byKey.set(key, item);
+  }
+  return [...byKey.values()];
+}
