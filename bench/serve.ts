@@ -122,7 +122,10 @@ export async function measureServe({ scale, rounds = 3, onProgress }: ServeRun):
     const queries = await timeWarm(jobs, 200, true);
     const misses = await timeWarm(missesOn(graph), 5000, false);
     return {
-      ...{ driver: 'Java 3.7.4, GraphBinary', scale, queries, misses },
+      driver: 'Java 3.7.4, GraphBinary',
+      scale,
+      queries,
+      misses,
       speedup: geometricMean(queries.map(({ directMs, serveMs }) => directMs / serveMs)),
       missRatio: geometricMean(misses.map(({ directMs, serveMs }) => serveMs / directMs)),
     };

@@ -50,3 +50,17 @@ export function fileError(error: unknown, action: 'read' | 'write', path: string
   const [cause, hint] = FILE_FAULTS[code] ?? [message, 'check the path'];
   return new InputError(`cannot ${action} ${path}: ${cause}`, hint);
 }
+
+export function errorCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | null)?.code;
+}
+
+/** Gives `fallback` in place of the error for a file that is not there. */
+export async function unlessMissing<T, F>(action: Promise<T>, fallback: F): Promise<T | F> {
+  try {
+    return await action;
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return fallback;
+    throw error;
+  }
+}

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import { sum } from '../../src/collections.js';
 import { run } from '../../src/engine/run.js';
 
 import type { Graph } from '../../src/graph/graph.js';
@@ -8,7 +9,6 @@ import type { Query } from '../../src/gremlin/steps.js';
 import { datasetsAt, fileOf, graphOf, queriesOf, writeGraph, type Dataset } from '../data/dataset.js';
 import { cutsOfFolder } from '../gview/folder-cuts.js';
 import { inTurn, newFolder, type Lab } from '../lab.js';
-import { sum } from '../measure/statistics.js';
 import { checkSameRows, timeQuery, type Timing, type TimingPlan } from '../measure/stopwatch.js';
 import { warmUp } from '../measure/warm-up.js';
 import { ViewMaker, type OwnView } from '../methods/own-views.js';

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { SEARCH_DEFAULTS } from '../../src/advisor/decide.js';
 import type { Market } from '../../src/advisor/market.js';
+import { sum } from '../../src/collections.js';
 import type { Graph } from '../../src/graph/graph.js';
 import { answeredGoals, goalsOfEachView } from '../../src/selection/benefit.js';
 import { uncontainedViews } from '../../src/selection/kaskade.js';
@@ -11,7 +12,6 @@ import { datasetsAt, graphOf, sample, SAMPLES, type Dataset } from '../data/data
 import { generateWorkload } from '../data/generate-workload.js';
 import { extendedMarket, selectByDefault, totalBytes } from '../gview/selecting.js';
 import { inTurn, newFolder, type Lab } from '../lab.js';
-import { sum } from '../measure/statistics.js';
 import { timedAsync } from '../measure/stopwatch.js';
 
 /** The budgets are S over each of these. */

@@ -2,7 +2,7 @@ import { stream } from '../../src/engine/run.js';
 import type { Graph } from '../../src/graph/graph.js';
 import { shapeOf } from '../../src/gremlin/shape.js';
 import type { Query } from '../../src/gremlin/steps.js';
-import { memoized } from '../../src/pattern/constraint.js';
+import { memoized } from '../../src/memoized.js';
 import { askedOf } from '../../src/serve/asked.js';
 import { MAIN_CUT_ELEMENTS, MAIN_WORK_LIMIT } from '../../src/serve/build.js';
 import { Cuts } from '../../src/serve/cuts.js';

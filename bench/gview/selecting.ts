@@ -3,6 +3,7 @@ import { Market } from '../../src/advisor/market.js';
 import { gatherProspects } from '../../src/advisor/prospects.js';
 import { openWorkshop, selectViews } from '../../src/advisor/selection-pipeline.js';
 import { Rejections, study } from '../../src/advisor/study.js';
+import { sum } from '../../src/collections.js';
 import type { Cost } from '../../src/database/database.js';
 import { EmbeddedDatabase } from '../../src/database/embedded.js';
 import type { Graph } from '../../src/graph/graph.js';
@@ -11,7 +12,6 @@ import type { Query } from '../../src/gremlin/steps.js';
 import type { Report } from '../../src/report/report.js';
 import { readWorkload } from '../../src/workload/read.js';
 import { graphOf, type Dataset } from '../data/dataset.js';
-import { sum } from '../measure/statistics.js';
 
 const ANY_BUDGET = { bytes: 1e9 - 1 };
 

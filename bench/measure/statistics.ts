@@ -1,6 +1,4 @@
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
+import { sum } from '../../src/collections.js';
 
 /** Of an even number of values, the higher of the two in the middle. */
 export function median(values: readonly number[]): number {

@@ -1,7 +1,7 @@
+import { sum } from '../../src/collections.js';
 import { formatBytes, formatCount, formatRatio } from '../../src/report/units.js';
 import type { Method, MethodsResult, Side } from '../experiments/queries.js';
 import type { SqlgResult } from '../experiments/sqlg.js';
-import { sum } from '../measure/statistics.js';
 import { formatMean, formatMs, meanMs, table } from './tables.js';
 
 const METHOD_NAMES: Readonly<Record<Method, string>> = {

@@ -1,4 +1,4 @@
-import { distinct } from '../pattern/constraint.js';
+import { distinct } from '../collections.js';
 import { joinHoldings, type Holding } from '../pattern/genes.js';
 import { measure } from '../selection/measure.js';
 import { answeredGoals } from '../selection/benefit.js';

@@ -1,5 +1,5 @@
+import { sumOf } from '../collections.js';
 import type { Database } from '../database/database.js';
-import { sumOf } from '../report/figures.js';
 import { patternReport } from '../report/pattern-report.js';
 import {
   REPORT_FORMAT_VERSION,

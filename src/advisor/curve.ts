@@ -1,3 +1,4 @@
+import { sum } from '../collections.js';
 import type { CurvePoint } from '../report/report.js';
 import { answeredGoals } from '../selection/benefit.js';
 import type { SearchOptions, Selector } from '../selection/problem.js';
@@ -18,7 +19,7 @@ export async function benefitCurve(
   const { goalSizes, goals } = problem;
   const alone = goals.map((_, goal) => goalSizes.bytesOf([goal]));
   const least = alone.reduce((a, b) => Math.min(a, b), Infinity);
-  const most = search.shareElements ? goalSizes.bytesOf(goals.keys()) : alone.reduce((a, b) => a + b, 0);
+  const most = search.shareElements ? goalSizes.bytesOf(goals.keys()) : sum(alone);
   const budgets = Array.from({ length: POINTS }, (_, at) =>
     Math.round(least + (most - least) * (at / (POINTS - 1)) ** 2),
   );

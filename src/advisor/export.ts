@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { rename, rm, stat } from 'node:fs/promises';
 import { extname, resolve } from 'node:path';
-import { fileError, InputError } from '../errors.js';
+import { fileError, InputError, unlessMissing } from '../errors.js';
 import { GraphmlLayout } from '../formats/graphml/layout.js';
 import { writeGraphson } from '../formats/graphson/graph-writer.js';
 import { ElementTable } from '../graph/element-table.js';
@@ -9,7 +9,6 @@ import { Graph } from '../graph/graph.js';
 import { idsOf, type Ids } from '../graph/ids.js';
 import { wholeOf } from '../graph/subgraph.js';
 import { printLiteral } from '../gremlin/print.js';
-import { unlessMissing } from '../views/folder-lock.js';
 import { readViewFiles, ViewLoader, type ViewFile } from '../views/view-set.js';
 import type { Observer } from './observer.js';
 

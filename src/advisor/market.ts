@@ -1,3 +1,4 @@
+import { sumOf } from '../collections.js';
 import type { Objective } from '../report/report.js';
 import { measure } from '../selection/measure.js';
 import { unavoidableSizes, upperBound } from '../selection/bound.js';
@@ -35,7 +36,7 @@ export class Market {
     // A query that reads nothing of the graph needs no view.
     this.lots = prospects.flatMap(lotsOf).filter(({ offer }) => offer.needs.length > 0);
     const shares = (key: 'benefit' | 'weight'): number[] => {
-      const total = this.lots.reduce((sum, lot) => sum + lot[key], 0);
+      const total = sumOf(this.lots, (lot) => lot[key]);
       return this.lots.map((lot) => (total > 0 ? lot[key] / total : 0));
     };
     const [first, second] =
@@ -48,7 +49,7 @@ export class Market {
   }
 
   total(goals: readonly number[], key: 'benefit' | 'weight'): number {
-    return goals.reduce((sum, goal) => sum + this.lots[goal][key], 0);
+    return sumOf(goals, (goal) => this.lots[goal][key]);
   }
 
   /** The objective that these goals reach, over a proven bound on what any selection of the candidates could. */

@@ -1,3 +1,4 @@
+import { sumOf } from '../collections.js';
 import { ELEMENTS_ENGINE, elementsExamined } from '../database/embedded.js';
 import type { Cost, CostUnit, Database } from '../database/database.js';
 import { stream } from '../engine/run.js';
@@ -59,7 +60,7 @@ function representatives(requests: readonly Request[], graph: Graph): readonly R
     .map((stratum) => {
       const [middle, most] = [stratum[stratum.length >> 1], Math.max(...stratum.map(({ share }) => share))];
       const request = middle.share === most ? middle : stratum.find(({ share }) => share === most)!;
-      return { ...request, share: stratum.reduce((sum, { share }) => sum + share, 0) };
+      return { ...request, share: sumOf(stratum, ({ share }) => share) };
     });
   return [...typical, heaviest];
 }
@@ -77,7 +78,7 @@ function medianMs(graph: Graph, query: Query): number {
 
 export function meanCosts(samples: readonly CostSample[]): { onGraph: number; onViews: number } {
   return {
-    onGraph: samples.reduce((sum, { share, onGraph }) => sum + share * onGraph.amount, 0),
-    onViews: samples.reduce((sum, { share, onViews }) => sum + share * onViews, 0),
+    onGraph: sumOf(samples, ({ share, onGraph }) => share * onGraph.amount),
+    onViews: sumOf(samples, ({ share, onViews }) => share * onViews),
   };
 }

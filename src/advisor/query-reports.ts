@@ -1,3 +1,4 @@
+import { sumOf } from '../collections.js';
 import { placeOf, spanText, type QueryError, type Span } from '../gremlin/source.js';
 import { orderDependence } from '../pattern/order-dependence.js';
 import type { QueryReport } from '../report/report.js';
@@ -63,7 +64,7 @@ export class ProspectReporter {
   ) {
     const { market, selection } = decision;
     this.selectedGenes = selection.views.flat();
-    this.selectedBytes = selection.views.reduce((sum, view) => sum + market.problem.sizes.bytesOf(view), 0);
+    this.selectedBytes = sumOf(selection.views, (view) => market.problem.sizes.bytesOf(view));
   }
 
   report(prospect: Prospect): QueryReport {

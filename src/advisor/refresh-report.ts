@@ -1,3 +1,4 @@
+import { sumOf } from '../collections.js';
 import { parseQuery } from '../gremlin/resolve.js';
 import { QueryError } from '../gremlin/source.js';
 import { patternReport } from '../report/pattern-report.js';
@@ -22,15 +23,22 @@ export function refreshedReport(
   const lostNames = new Set(lost.map(({ name }) => name));
   const views = after.map(({ file, bytes, counts, buildMs, holdings, schema }, at) => ({
     ...report.views[at],
-    ...{ file, bytes, buildMs, vertices: counts.vertex, edges: counts.edge },
+    file,
+    bytes,
+    buildMs,
+    vertices: counts.vertex,
+    edges: counts.edge,
     queries: report.views[at].queries.filter((name) => !lostNames.has(name)),
     patterns: holdings.map((holding) => patternReport(holding, schema)),
   }));
   const note = `${REFRESHED}: sizes are those of build ${build}; costs, the curve and the bound are from the selection`;
   return {
     ...withoutQueries(report, lost),
-    ...{ build, source, budgetBytes, views },
-    usedBytes: views.reduce((sum, { bytes }) => sum + bytes, 0),
+    build,
+    source,
+    budgetBytes,
+    views,
+    usedBytes: sumOf(views, ({ bytes }) => bytes),
     warnings: [...report.warnings.filter((warning) => !warning.startsWith(REFRESHED)), note],
   };
 }
@@ -58,7 +66,7 @@ function noLongerProven(
 function withoutQueries(report: Report, lost: readonly QueryReport[]): Report {
   if (lost.length === 0) return report;
   const total = (queries: readonly QueryReport[], amount: (query: QueryReport) => number): number =>
-    queries.reduce((sum, query) => sum + query.weight * amount(query), 0);
+    sumOf(queries, (query) => query.weight * amount(query));
   const unanswered = {
     status: 'failed',
     answeredShare: 0,
@@ -78,7 +86,10 @@ function withoutQueries(report: Report, lost: readonly QueryReport[]): Report {
   const coverage = Math.max(0, report.coverage - lostCoverage);
   const reached = report.objective === 'coverage' ? coverage / report.coverage : benefit / report.benefit;
   return {
-    ...{ ...report, queries, benefit, coverage },
+    ...report,
+    queries,
+    benefit,
+    coverage,
     speedup: cost > benefit ? cost / (cost - benefit) : 1,
     optimality: report.optimality * (reached || 0),
     coverageWithoutStaleViews: Math.min(coverage, report.coverageWithoutStaleViews),

@@ -1,15 +1,15 @@
 import { stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { sumOf } from '../collections.js';
 import type { Database } from '../database/database.js';
 import { isServerAddress, openDatabase, type ConnectionOptions } from '../database/open.js';
-import { DatabaseError, fileError, InputError, UserError } from '../errors.js';
+import { DatabaseError, fileError, InputError, unlessMissing, UserError } from '../errors.js';
 import { induce } from '../graph/subgraph.js';
 import { slicesOf } from '../pattern/genes.js';
 import { subgraphOf } from '../pattern/subgraph-of.js';
 import { readReport, writeReportFiles } from '../report/files.js';
 import type { Report } from '../report/report.js';
 import { formatBudget, formatBytes } from '../report/units.js';
-import { unlessMissing } from '../views/folder-lock.js';
 import { checkWritable, publish, readSettled } from '../views/folder.js';
 import { holdingText } from '../views/header-json.js';
 import { loadView, readViewFiles, type ViewFile } from '../views/view-set.js';
@@ -98,7 +98,11 @@ export async function refresh(options: RefreshOptions): Promise<Refreshed> {
       return files;
     });
     const changes = written.map(({ file, bytes, counts }, at) => ({
-      ...{ file, bytesBefore: views[at].bytes, bytes, vertices: counts.vertex, edges: counts.edge },
+      file,
+      bytesBefore: views[at].bytes,
+      bytes,
+      vertices: counts.vertex,
+      edges: counts.edge,
       difference: differences[at],
     }));
     const [{ source, build }] = written;
@@ -116,7 +120,7 @@ export async function refresh(options: RefreshOptions): Promise<Refreshed> {
 }
 
 function bytesOf(views: readonly WrittenView[]): number {
-  return views.reduce((sum, { bytes }) => sum + bytes, 0);
+  return sumOf(views, ({ bytes }) => bytes);
 }
 
 /** The views under the names that a build gives them. Copies under other names are not the build's to replace. */

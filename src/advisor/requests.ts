@@ -1,13 +1,13 @@
+import { distinct } from '../collections.js';
 import { bind } from '../gremlin/bind.js';
 import { allSteps } from '../gremlin/children.js';
 import { identityKey } from '../gremlin/collections.js';
 import { resolveQuery } from '../gremlin/resolve.js';
+import { operandsOf } from '../gremlin/resolve/predicate.js';
 import { Parameter, type Operand, type Query, type Step } from '../gremlin/steps.js';
 import type { Bindings } from '../gremlin/syntax.js';
 import { double, type Value } from '../gremlin/values.js';
-import { distinct } from '../pattern/constraint.js';
 import type { Matcher } from '../pattern/matcher.js';
-import { operandsOf } from '../pattern/needs/narrowing.js';
 import { constraintAt, type Slice } from '../pattern/pattern.js';
 import { Random } from '../random.js';
 import { isWithin, requestsIn, type Tier } from '../views/template-tiers.js';

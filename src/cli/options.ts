@@ -121,7 +121,14 @@ export function connectionOptions(flags: DatabaseFlags): ConnectionOptions {
   const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env;
   const region = env.AWS_REGION || env.AWS_DEFAULT_REGION || undefined;
   return {
-    ...{ dialect, traversalSource, caFile, concurrency, maxFetch, allowScan, vertexLabelKey, edgeLabelKey },
+    dialect,
+    traversalSource,
+    caFile,
+    concurrency,
+    maxFetch,
+    allowScan,
+    vertexLabelKey,
+    edgeLabelKey,
     timeoutMs: timeout === undefined ? undefined : Math.min(MOST_TIMEOUT_MS, Math.ceil(timeout * 1000)),
     user: env.GVIEW_USER || undefined,
     password: env.GVIEW_PASSWORD || undefined,

@@ -142,7 +142,10 @@ function serveOptions(flags: ServeFlags): ServeOptions {
   if ((certFile === undefined) !== (keyFile === undefined))
     throw new InputError('TLS needs a certificate and its key', 'give both --tls-cert and --tls-key');
   return {
-    ...{ host, port, record, workers },
+    host,
+    port,
+    record,
+    workers,
     views: flags.views ?? [],
     db: options.namedDatabase(flags),
     connection: options.connectionOptions(flags),

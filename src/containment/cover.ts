@@ -1,5 +1,5 @@
 import type { Schema } from '../graph/schema.js';
-import { memoized } from '../pattern/constraint.js';
+import { memoized } from '../memoized.js';
 import { implies } from '../pattern/implication.js';
 import { inferLabels } from '../pattern/inference.js';
 import { constraintAt, type Pattern, type Slice } from '../pattern/pattern.js';

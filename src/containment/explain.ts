@@ -1,3 +1,4 @@
+import { sumOf } from '../collections.js';
 import type { ElementKind } from '../graph/element-table.js';
 import { printLiteral } from '../gremlin/print.js';
 import type { Span } from '../gremlin/source.js';
@@ -91,7 +92,7 @@ interface Obstacle {
 }
 
 function distance(obstacles: readonly Obstacle[]): number {
-  return obstacles.reduce((sum, { isContested }) => sum + (isContested ? 1 : 3), 0) || Number.MAX_VALUE;
+  return sumOf(obstacles, ({ isContested }) => (isContested ? 1 : 3)) || Number.MAX_VALUE;
 }
 
 /** Whether the need picks its vertices by something that the kept slice does not look at. */

@@ -1,4 +1,5 @@
-import { memoized, patternKey } from '../pattern/constraint.js';
+import { memoized } from '../memoized.js';
+import { patternKey } from '../pattern/constraint.js';
 import { targetsOf, type OrderedPattern } from '../pattern/extended.js';
 import { slicesOf, type Holding } from '../pattern/genes.js';
 import type { Need } from '../pattern/needs.js';

@@ -1,5 +1,5 @@
 import type { MatchClause, Predicate } from '../gremlin/steps.js';
-import { memoised } from './memoised.js';
+import { memoized } from '../memoized.js';
 import { childrenOfPlanned, planOf, type PlanStep } from './plan.js';
 import { isReducing } from './step-kinds.js';
 import { NEAR_END, SACK } from './trail.js';
@@ -50,7 +50,7 @@ export function demandBefore(step: PlanStep, after: Demand): Demand {
 }
 
 /** What the step itself and its children read. */
-export const readsOf = memoised((step: PlanStep): Demand =>
+export const readsOf = memoized((step: PlanStep): Demand =>
   childrenOfPlanned(step).map(demandOf).reduce(joinDemands, ownReads(step)),
 );
 

@@ -2,7 +2,7 @@ import type { Column } from '../graph/column.js';
 import type { ElementTable } from '../graph/element-table.js';
 import type { Graph } from '../graph/graph.js';
 import { Property, type Edge, type Value, type Vertex } from '../gremlin/values.js';
-import { memoised } from './memoised.js';
+import { memoized } from '../memoized.js';
 
 export class GraphVertex implements Vertex {
   constructor(
@@ -83,7 +83,7 @@ export function columnsOf(table: ElementTable, keys: readonly string[]): Column[
 
 /** One object for each element of a graph, made on first use, so that `===` is their equality. */
 export class Elements {
-  static readonly of = memoised((graph: Graph): Elements => new Elements(graph));
+  static readonly of = memoized((graph: Graph): Elements => new Elements(graph));
 
   private readonly vertices: (GraphVertex | undefined)[];
   private edges: (GraphEdge | undefined)[] | undefined;

@@ -1,7 +1,7 @@
 import type { MatchClause, Step } from '../gremlin/steps.js';
+import { memoized } from '../memoized.js';
 import { clauseLabels, readsOf } from './demand.js';
 import { labelsBoundBy } from './match-plan.js';
-import { memoised } from './memoised.js';
 import type { PlanStep, PlanStepOf } from './plan.js';
 
 /** What is known of a `match` from the query alone. */
@@ -15,7 +15,7 @@ export interface MatchOutline {
   readonly readInsteadOfMap: readonly string[] | null;
 }
 
-export const outlineOf = memoised(({ clauses, following = [] }: PlanStepOf<'match'>): MatchOutline => {
+export const outlineOf = memoized(({ clauses, following = [] }: PlanStepOf<'match'>): MatchOutline => {
   const bindings = bindingClauses(clauses);
   const starts = [...new Set(bindings.map(({ start }) => start))];
   const names = [...new Set([...starts, ...bindings.flatMap(({ end }) => end ?? [])])];
@@ -25,7 +25,7 @@ export const outlineOf = memoised(({ clauses, following = [] }: PlanStepOf<'matc
 });
 
 /** Every label that the clauses wait for or bind. */
-export const labelsOf = memoised((clauses: readonly MatchClause[]): readonly string[] => [
+export const labelsOf = memoized((clauses: readonly MatchClause[]): readonly string[] => [
   ...new Set(clauses.flatMap((clause) => [...clauseLabels(clause), ...labelsBoundBy(clause)])),
 ]);
 

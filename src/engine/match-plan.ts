@@ -2,7 +2,7 @@ import type { Graph } from '../graph/graph.js';
 import type { Span } from '../gremlin/source.js';
 import type { MatchClause, Step, Traversal } from '../gremlin/steps.js';
 
-import { memoised } from './memoised.js';
+import { memoized } from '../memoized.js';
 import type { PlanStep } from './plan.js';
 import { isFilter } from './step-kinds.js';
 
@@ -15,7 +15,7 @@ export interface MatchPlan {
   readonly rest: readonly MatchClause[];
 }
 
-const plansOf = memoised(() => memoised((): Map<string, MatchPlan> => new Map()));
+const plansOf = memoized(() => memoized((): Map<string, MatchPlan> => new Map()));
 
 export function planMatch(
   graph: Graph,
@@ -127,7 +127,7 @@ function fanOutOf(graph: Graph, step: Step): number {
 }
 
 /** For each edge label, the mean number of its edges at a vertex that has any. */
-const meanDegrees = memoised((graph: Graph): ReadonlyMap<string, { out: number; in: number }> => {
+const meanDegrees = memoized((graph: Graph): ReadonlyMap<string, { out: number; in: number }> => {
   const [out, into] = [graph.sources, graph.targets].map((ends) => meanDegreesAt(graph, ends));
   return new Map(graph.edges.labelNames.map((label, code) => [label, { out: out[code], in: into[code] }]));
 });

@@ -5,10 +5,25 @@ export type Formula = (variables: readonly number[]) => number;
 
 const FUNCTIONS = new Map<string, (x: number) => number>(
   Object.entries({
-    ...{ abs: Math.abs, ceil: Math.ceil, floor: Math.floor, signum: Math.sign },
-    ...{ sqrt: Math.sqrt, cbrt: Math.cbrt, exp: Math.exp, log: Math.log, log10: Math.log10 },
-    ...{ sin: Math.sin, cos: Math.cos, tan: Math.tan, asin: Math.asin, acos: Math.acos, atan: Math.atan },
-    ...{ sinh: Math.sinh, cosh: Math.cosh, tanh: Math.tanh, log2: (x: number) => Math.log(x) / Math.LN2 },
+    abs: Math.abs,
+    ceil: Math.ceil,
+    floor: Math.floor,
+    signum: Math.sign,
+    sqrt: Math.sqrt,
+    cbrt: Math.cbrt,
+    exp: Math.exp,
+    log: Math.log,
+    log10: Math.log10,
+    sin: Math.sin,
+    cos: Math.cos,
+    tan: Math.tan,
+    asin: Math.asin,
+    acos: Math.acos,
+    atan: Math.atan,
+    sinh: Math.sinh,
+    cosh: Math.cosh,
+    tanh: Math.tanh,
+    log2: (x: number) => Math.log(x) / Math.LN2,
   }),
 );
 

@@ -1,8 +1,8 @@
 import { allSteps, childrenOf } from '../gremlin/children.js';
 import type { Span } from '../gremlin/source.js';
 import type { Step, Traversal } from '../gremlin/steps.js';
+import { memoized } from '../memoized.js';
 import { isElementTest } from './element-test.js';
-import { memoised } from './memoised.js';
 import { isBarrier, keepsValue } from './step-kinds.js';
 import { NEAR_END } from './trail.js';
 
@@ -36,7 +36,7 @@ export type PlanStep = (Step | PlannerStep) & Hints;
 export type PlanStepOf<Op extends PlanStep['op']> = PlanStep & { readonly op: Op };
 
 /** Rewrites one level of a traversal into steps that give the same rows sooner, on any graph. */
-export const planOf = memoised((traversal: readonly PlanStep[]): readonly PlanStep[] =>
+export const planOf = memoized((traversal: readonly PlanStep[]): readonly PlanStep[] =>
   addMerges(addHints(fuseTests(markNearEnds(withExpectation(traversal).flatMap(unroll))))),
 );
 

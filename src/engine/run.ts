@@ -2,11 +2,11 @@ import type { Graph } from '../graph/graph.js';
 import { allSteps, childrenOf } from '../gremlin/children.js';
 import type { Query, Step } from '../gremlin/steps.js';
 import type { Value } from '../gremlin/values.js';
+import { memoized } from '../memoized.js';
 import { Random } from '../random.js';
 import { compile } from './compile.js';
 import { demandOf, VALUE_ONLY } from './demand.js';
 import { Elements } from './elements.js';
-import { memoised } from './memoised.js';
 import { DEFAULT_WORK_LIMIT, Meter } from './meter.js';
 import { refuseInexact } from './refusals.js';
 import { SideEffects } from './side-effects.js';
@@ -98,7 +98,7 @@ interface Survey {
   readonly sorts: boolean;
 }
 
-const surveyOf = memoised((query: Query): Survey => {
+const surveyOf = memoized((query: Query): Survey => {
   const steps = allSteps(query.steps);
   refuseInexact(query, steps);
   const filledNames = steps.flatMap((step) => filledBy(step) ?? []);

@@ -1,3 +1,4 @@
+import { sumOf } from '../collections.js';
 import { javaText } from '../gremlin/display.js';
 import { dateTimeLiteral, wholeNumber } from '../gremlin/literals.js';
 import {
@@ -98,7 +99,7 @@ export const SCALAR_FUNCTIONS: Readonly<Record<ValueFunction, ScalarFunction>> =
     const members = collectionOf(value, meter);
     const texts = members.filter((member) => member !== null).map((member) => textOf(member, meter));
     if (typeof delimiter !== 'string') throw wrongKind('a delimiter', delimiter);
-    const length = texts.reduce((total, text) => total + text.length + delimiter.length, 0);
+    const length = sumOf(texts, (text) => text.length + delimiter.length);
     meter.build(length);
     return members.length > 0 && length === 0 ? null : texts.join(delimiter);
   },

@@ -1,15 +1,8 @@
+import { distinct } from '../collections.js';
 import { printPredicate } from '../gremlin/print.js';
 import { idText } from '../gremlin/values.js';
+import { memoized } from '../memoized.js';
 import type { Constraint, Filter, Pattern, Slice } from './pattern.js';
-
-/** Caches a function of an immutable object for as long as the object lives. */
-export function memoized<Key extends object, Result>(compute: (key: Key) => Result): (key: Key) => Result {
-  const results = new WeakMap<Key, Result>();
-  return (key) => {
-    if (!results.has(key)) results.set(key, compute(key));
-    return results.get(key) as Result;
-  };
-}
 
 export const filterKey = memoized(({ key, predicate }: Filter): string =>
   JSON.stringify([key, predicate && printPredicate(predicate)]),
@@ -56,14 +49,4 @@ function intersection<T>(
   if (second === null) return first;
   const allowed = first && new Set(first.map(keyOf));
   return distinct(second, keyOf).filter((item) => allowed?.has(keyOf(item)) ?? true);
-}
-
-/** The first item of each key, in order. */
-export function distinct<T>(items: Iterable<T>, keyOf: (item: T) => unknown): T[] {
-  const byKey = new Map<unknown, T>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!byKey.has(key)) byKey.set(key, item);
-  }
-  return [...byKey.values()];
 }

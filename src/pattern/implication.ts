@@ -4,8 +4,9 @@ import { compilePredicate } from '../gremlin/predicates.js';
 import { printPredicate } from '../gremlin/print.js';
 import type { Comparison, Operand, Predicate } from '../gremlin/steps.js';
 import { idText, type Value, type ValueType } from '../gremlin/values.js';
+import { memoized } from '../memoized.js';
 import { boundOrders } from './bounds.js';
-import { filterKey, memoized } from './constraint.js';
+import { filterKey } from './constraint.js';
 import type { Constraint, Filter } from './pattern.js';
 
 /** The types that the tested value may have; undefined if they are not known. */

@@ -1,4 +1,4 @@
-import { memoized } from './constraint.js';
+import { memoized } from '../memoized.js';
 import type { Closure, Pattern, PatternEdge, Target } from './pattern.js';
 
 /** What joins two nodes. Links are numbered with a pattern's edges first, then its closures. */

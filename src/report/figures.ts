@@ -1,8 +1,5 @@
+import { sumOf } from '../collections.js';
 import type { PatternReport, QueryReport, Report } from './report.js';
-
-export function sumOf<T>(items: readonly T[], amount: (item: T) => number): number {
-  return items.reduce((sum, item) => sum + amount(item), 0);
-}
 
 /** Wholly or in part. */
 export function isAnswered({ answeredShare }: QueryReport): boolean {

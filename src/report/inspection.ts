@@ -1,5 +1,6 @@
+import { sumOf } from '../collections.js';
 import type { ViewFile } from '../views/view-set.js';
-import { keepsEverything, sumOf } from './figures.js';
+import { keepsEverything } from './figures.js';
 import { keysText, patternReport } from './pattern-report.js';
 import type { PatternPart, PatternReport } from './report.js';
 import { paragraphs, wrapped, type Screen } from './screen.js';
@@ -31,7 +32,14 @@ export function inspectionOf(files: readonly ViewFile[], now: Date): Inspection 
   const views = files.map(({ path, bytes, counts, build, source, budgetBytes, asOf, holdings, schema }) => {
     const ageMs = now.getTime() - Date.parse(asOf ?? '');
     return {
-      ...{ file: path, bytes, vertices: counts.vertex, edges: counts.edge, build, source, budgetBytes, asOf },
+      file: path,
+      bytes,
+      vertices: counts.vertex,
+      edges: counts.edge,
+      build,
+      source,
+      budgetBytes,
+      asOf,
       ageSeconds: Number.isNaN(ageMs) ? null : Math.max(0, Math.floor(ageMs / 1000)),
       patterns: holdings.map((holding) => patternReport(holding, schema)),
     };

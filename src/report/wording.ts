@@ -1,5 +1,6 @@
+import { sumOf } from '../collections.js';
 import { isServerAddress } from '../database/open.js';
-import { costAfter, hasTightView, sumOf } from './figures.js';
+import { costAfter, hasTightView } from './figures.js';
 import type { PatternReport, QueryReport, Report } from './report.js';
 import { shellWord } from './text.js';
 import {

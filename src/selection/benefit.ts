@@ -1,3 +1,4 @@
+import { sumOf } from '../collections.js';
 import { minimalViews } from '../containment/two-level-search.js';
 import type { GeneDemand, Goal, Individual, SelectionProblem } from './problem.js';
 
@@ -12,7 +13,7 @@ export function answeredGoals({ goals }: SelectionProblem, views: readonly Indiv
 }
 
 export function valueOfGoals({ goals }: SelectionProblem, some: readonly number[]): number {
-  return some.reduce((sum, goal) => sum + goals[goal].value, 0);
+  return sumOf(some, (goal) => goals[goal].value);
 }
 
 /** The paper's benefit of multiple views (its Definition 2). Each query counts once. */
@@ -66,7 +67,7 @@ export function searchAndEvaluate(
     if (suppliers.some((some) => some.length === 0)) continue;
     const [smallest] = suppliersOfAll(suppliers).toSorted((a, b) => bytes[a] - bytes[b]);
     const chosen = smallest === undefined ? minimalViews(suppliers) : [smallest];
-    const elements = goal.demands.reduce((sum, demand) => sum + demand.elements, 0);
+    const elements = sumOf(goal.demands, (demand) => demand.elements);
     goal.demands.forEach((demand, at) => {
       shares[chosen.find((view) => suppliers[at].includes(view))!] +=
         (goal.value * demand.elements) / elements;
@@ -87,7 +88,7 @@ export function completePick(
 ): number[] {
   const holders = holdersByGene(views);
   const suppliers = goals.map((goal) => suppliersOf(goal, holders));
-  const bytesOf = (some: Iterable<number>): number => [...some].reduce((sum, view) => sum + bytes[view], 0);
+  const bytesOf = (some: Iterable<number>): number => sumOf(some, (view) => bytes[view]);
 
   const picked = new Set(pick);
   const inUse = suppliers.map((lists) => lists.map((list) => list.filter((view) => picked.has(view))));

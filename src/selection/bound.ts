@@ -1,4 +1,5 @@
 import type { Highs } from 'highs';
+import { sumOf } from '../collections.js';
 import { Sizes } from './atoms.js';
 import type { SelectionProblem } from './problem.js';
 
@@ -35,7 +36,7 @@ export async function upperBound(
   const room = budgetBytes - sizes.frameBytes;
   const fits = (some: readonly number[]): boolean => sizes.bytesOf(some) <= budgetBytes;
   const goals = [...values.keys()].filter((goal) => values[goal] > 0 && fits([goal]));
-  const total = goals.reduce((sum, goal) => sum + values[goal], 0);
+  const total = sumOf(goals, (goal) => values[goal]);
   if (goals.length === 0 || fits(goals)) return total;
 
   // The package's types describe its CommonJS build, where the loader is one level deeper.

@@ -1,3 +1,4 @@
+import { sumOf } from '../collections.js';
 import { benefitOfViews, goalsOfEachView, valueOfGoals } from './benefit.js';
 import type { Selector } from './problem.js';
 
@@ -17,7 +18,7 @@ const MOST_CELLS = 1 << 20;
  */
 export function dps(items: readonly Item[], budgetBytes: number): number[] {
   const useful = [...items.keys()].filter((at) => items[at].value > 0 && items[at].bytes <= budgetBytes);
-  const bytesOf = (some: readonly number[]): number => some.reduce((sum, at) => sum + items[at].bytes, 0);
+  const bytesOf = (some: readonly number[]): number => sumOf(some, (at) => items[at].bytes);
   if (bytesOf(useful) <= budgetBytes) return useful;
 
   const columns = Math.min(

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { memoized } from '../pattern/constraint.js';
+import { sumOf } from '../collections.js';
+import { memoized } from '../memoized.js';
 import { Random } from '../random.js';
 import { answeredGoals, completePick, goalsOfEachView, searchAndEvaluate, valueOfGoals } from './benefit.js';
 import { dps, selectByDps } from './dps.js';
@@ -124,7 +125,7 @@ class Search {
 
   judged(state: readonly Individual[], pick: readonly Individual[]): Judged {
     const answered = answeredGoals(this.problem, pick);
-    const bytes = state.reduce((sum, view) => sum + this.bytesOf(view), 0);
+    const bytes = sumOf(state, (view) => this.bytesOf(view));
     return { state, pick, answered, bytes, fitness: valueOfGoals(this.problem, answered) };
   }
 }

@@ -1,7 +1,7 @@
 import { GraphmlLayout } from '../formats/graphml/layout.js';
 import type { ElementSet } from '../graph/element-set.js';
 import { ELEMENT_KINDS, type ElementKind } from '../graph/element-table.js';
-import { memoized } from '../pattern/constraint.js';
+import { memoized } from '../memoized.js';
 import { outlineKey, partKey, slicesOf, type Holding } from '../pattern/genes.js';
 import type { Keys } from '../pattern/pattern.js';
 import { endsOf } from '../pattern/subgraph-of.js';

@@ -1,3 +1,4 @@
+import { sumOf } from '../collections.js';
 import type { Sizes } from './atoms.js';
 import { Packing } from './packing.js';
 
@@ -34,7 +35,7 @@ const OVERLAPS = [0.5, 0.2, 0.05, Number.MIN_VALUE];
 export function spread(sizes: Sizes, owners: readonly number[], budgetBytes: number): number[][] {
   for (const overlap of OVERLAPS) {
     const files = groupByOverlap(sizes, owners, overlap);
-    if (files.reduce((sum, file) => sum + sizes.bytesOf(file), 0) <= budgetBytes) return files;
+    if (sumOf(files, (file) => sizes.bytesOf(file)) <= budgetBytes) return files;
   }
   return [[...owners]];
 }

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { sumOf } from '../collections.js';
 import type { Graph } from '../graph/graph.js';
 import { induce } from '../graph/subgraph.js';
 import { QueryError } from '../gremlin/source.js';
@@ -79,6 +80,6 @@ function elementsIn({ vertices, edges }: Graph): number {
 
 function bytesOf(graph: Graph): number {
   const columns = [...graph.vertices.columns.values(), ...graph.edges.columns.values()];
-  const values = columns.reduce((sum, { owners }) => sum + owners.length, 0);
+  const values = sumOf(columns, ({ owners }) => owners.length);
   return elementsIn(graph) * BYTES_PER_ELEMENT + values * BYTES_PER_VALUE;
 }

@@ -1,7 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { fileError } from '../errors.js';
-import { unlessMissing } from '../views/folder-lock.js';
+import { fileError, unlessMissing } from '../errors.js';
 import { readSettled } from '../views/folder.js';
 import { readViewFiles } from '../views/view-set.js';
 import { Build, type BuildSettings } from './build.js';

@@ -11,8 +11,7 @@ import { createServer as createTlsServer } from 'node:https';
 import { isIPv6, type AddressInfo, type Socket } from 'node:net';
 import type { Registry } from 'prom-client';
 import { WebSocketServer, type WebSocket } from 'ws';
-import { fileError, InputError } from '../errors.js';
-import { errorCode } from '../views/folder-lock.js';
+import { errorCode, fileError, InputError } from '../errors.js';
 import { isForeignOrigin, isLoopback } from './access.js';
 
 export interface ListenOptions {

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sumOf } from '../collections.js';
 import { REMOTE_DEFAULTS } from '../database/remote/options.js';
 import { UserError } from '../errors.js';
 import { counted } from '../report/units.js';
@@ -112,11 +113,18 @@ async function openService(
   const metrics = new Metrics({ build: () => library.build, connections: () => conversations.size });
   let faults = 0;
   return {
-    ...{ endpoint, database, login, rules, library, ledger, metrics, timeoutMs, maxResultBytes },
+    endpoint,
+    database,
+    login,
+    rules,
+    library,
+    ledger,
+    metrics,
+    timeoutMs,
+    maxResultBytes,
     recorder: record === undefined ? null : await Recorder.open(record, traversalSource, onWarning),
     standIns: endpoint === null ? 'anywhere' : options.exactPropertyIds ? 'nowhere' : 'inside-vertices',
-    isCongested: () =>
-      [...conversations].reduce((sum, { client }) => sum + client.unsentBytes, 0) > MOST_UNSENT_BYTES,
+    isCongested: () => sumOf(conversations, ({ client }) => client.unsentBytes) > MOST_UNSENT_BYTES,
     onFault(error) {
       // Ever more rarely, so that one client cannot fill the log.
       if (Number.isInteger(Math.log2(++faults)))

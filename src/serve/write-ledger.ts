@@ -1,6 +1,6 @@
 import { closeSync, fsyncSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorCode } from '../views/folder-lock.js';
+import { errorCode } from '../errors.js';
 import { ANY_CHANGE, type Change } from '../views/staleness.js';
 
 /** Kept beside the views, so that a restart does not put stale ones back in use. */

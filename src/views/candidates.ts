@@ -1,7 +1,8 @@
+import { distinct } from '../collections.js';
 import type { CoverRule } from '../containment/cover.js';
 import type { Schema } from '../graph/schema.js';
 import type { ElementKind } from '../graph/element-table.js';
-import { distinct, patternKey } from '../pattern/constraint.js';
+import { patternKey } from '../pattern/constraint.js';
 import { extendedHolding, slicesOf, tightHoldings, type Holding } from '../pattern/genes.js';
 import type { Matcher } from '../pattern/matcher.js';
 import type { Constraint, Pattern, Slice } from '../pattern/pattern.js';

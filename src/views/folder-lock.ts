@@ -3,26 +3,12 @@ import { mkdir, readdir, rename, rm, rmdir, stat, writeFile } from 'node:fs/prom
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '../errors.js';
+import { errorCode, InputError, unlessMissing } from '../errors.js';
 
 const LOCK = '.gview.lock';
 const MOST_WAIT_MS = 120_000;
 /** Another machine's process cannot be asked whether it lives, so its lock lasts this long. */
 const FOREIGN_LOCK_MS = 600_000;
-
-export function errorCode(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | null)?.code;
-}
-
-/** Gives `fallback` in place of the error for a file that is not there. */
-export async function unlessMissing<T, F>(action: Promise<T>, fallback: F): Promise<T | F> {
-  try {
-    return await action;
-  } catch (error) {
-    if (errorCode(error) === 'ENOENT') return fallback;
-    throw error;
-  }
-}
 
 /**
  * Runs `action` while no other gview changes the folder.

@@ -1,9 +1,9 @@
 import { access, constants, mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { fileError, InputError } from '../errors.js';
+import { errorCode, fileError, InputError, unlessMissing } from '../errors.js';
 import { NAMESPACE } from '../formats/graphml/vocabulary.js';
 import { writeText } from '../formats/text-output.js';
-import { errorCode, unlessMissing, withFolderLock } from './folder-lock.js';
+import { withFolderLock } from './folder-lock.js';
 
 const NEXT = '.next';
 const READY = '.ready';

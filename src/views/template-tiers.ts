@@ -1,8 +1,10 @@
+import { sumOf } from '../collections.js';
 import { identityKey } from '../gremlin/collections.js';
 import type { Query } from '../gremlin/steps.js';
 import type { Bindings } from '../gremlin/syntax.js';
 import type { Value } from '../gremlin/values.js';
-import { elementsKey, memoized } from '../pattern/constraint.js';
+import { memoized } from '../memoized.js';
+import { elementsKey } from '../pattern/constraint.js';
 import { needsOf, type Domains, type Need } from '../pattern/needs.js';
 import { membersOf } from '../pattern/needs/narrowing.js';
 import type { CountedBindings, ReadQuery } from '../workload/workload.js';
@@ -53,7 +55,7 @@ function narrowingParameters(query: Query, wholeNeeds: readonly Need[], sample: 
 }
 
 export function requestsIn(values: readonly CountedBindings[]): number {
-  return values.reduce((sum, { count }) => sum + count, 0);
+  return sumOf(values, ({ count }) => count);
 }
 
 const memberKeys = memoized(

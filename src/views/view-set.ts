@@ -1,11 +1,11 @@
 import { readdir, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
+import { distinct } from '../collections.js';
 import { fileError, InputError } from '../errors.js';
 import { readGraphmlHeader } from '../formats/graphml/header.js';
 import { readGraphml } from '../formats/graphml/reader.js';
 import type { Graph } from '../graph/graph.js';
 import { unionOfGraphs } from '../graph/union.js';
-import { distinct } from '../pattern/constraint.js';
 import { readSettled } from './folder.js';
 import { parseHeader, type ViewHeader } from './header.js';
 

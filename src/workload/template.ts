@@ -1,3 +1,4 @@
+import { sumOf } from '../collections.js';
 import { bind } from '../gremlin/bind.js';
 import { parseArguments, parseTraversal } from '../gremlin/parse.js';
 import { printTraversal } from '../gremlin/print.js';
@@ -67,7 +68,7 @@ export class Template {
       values: ranked((counts) => counts[0] + counts[1]),
       earlier: ranked((counts) => counts[0]),
       later,
-      laterRequests: later.reduce((sum, { count }) => sum + count, 0),
+      laterRequests: sumOf(later, ({ count }) => count),
       bindingsMissing: parameters.some((name) => !this.shape.bindings.has(name)),
     };
   }

@@ -1,3 +1,4 @@
+import { sumOf } from '../collections.js';
 import { QUERY_LIMITS } from '../gremlin/limits.js';
 import { tooLarge } from '../gremlin/parse-argument.js';
 import { printLiteral } from '../gremlin/print.js';
@@ -34,7 +35,7 @@ export class Templates {
     if (error) return this.reject(error, span, count);
     const shape = shapeOf(syntax);
     const values = Array.from(shape.bindings.values(), (value) => printLiteral(value));
-    if (values.reduce((length, value) => length + value.length + 1, 0) > QUERY_LIMITS.characters) {
+    if (sumOf(values, (value) => value.length + 1) > QUERY_LIMITS.characters) {
       return this.reject(tooLarge(QUERY_LIMITS.characters, 'characters', span), span, count);
     }
     const key = this.byValue ? [name, shape.key, values].join('\n') : shape.key;

@@ -1,6 +1,6 @@
+import { distinct } from '../../collections.js';
 import type { ElementKind } from '../../graph/element-table.js';
 import type { Value } from '../../gremlin/values.js';
-import { distinct } from '../../pattern/constraint.js';
 import { ANYTHING } from '../../pattern/pattern.js';
 import type { Dialect } from './dialects.js';
 import { Refusal, Timeout } from './faults.js';

@@ -1,4 +1,5 @@
-import { distinct, patternKey } from '../../pattern/constraint.js';
+import { distinct } from '../../collections.js';
+import { patternKey } from '../../pattern/constraint.js';
 import { directionFrom } from '../../pattern/frontier.js';
 import { isClosure, linksOf, otherEnd, type Link } from '../../pattern/links.js';
 import { constraintAt, type Pattern, type Slice, type Target } from '../../pattern/pattern.js';

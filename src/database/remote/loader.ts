@@ -1,8 +1,8 @@
+import { distinct } from '../../collections.js';
 import { LABEL_JOINER, type ElementKind } from '../../graph/element-table.js';
 import type { Graph } from '../../graph/graph.js';
 import { compilePredicate } from '../../gremlin/predicates.js';
 import { idText, type Value } from '../../gremlin/values.js';
-import { distinct } from '../../pattern/constraint.js';
 import type { Constraint, Keys } from '../../pattern/pattern.js';
 import { BATCH_BYTES, batchesOf, forEachBatch } from './batches.js';
 import { GivenUp, Refusal, Timeout } from './faults.js';

@@ -1,5 +1,7 @@
+import { sumOf } from '../../collections.js';
 import { isNumeric } from '../../gremlin/numbers.js';
 import { valueOf } from '../../gremlin/predicates.js';
+import { operandsOf } from '../../gremlin/resolve/predicate.js';
 import type { Predicate } from '../../gremlin/steps.js';
 import { idText, type Value } from '../../gremlin/values.js';
 import { filterKey } from '../../pattern/constraint.js';
@@ -24,7 +26,7 @@ export function pushable({ labels, ids, filters }: Constraint, limitBytes = CONS
     ids: ids !== null && fits(ids) ? ids : null,
     filters: filters.map(({ key, predicate }) => {
       const sent = predicate && portable(predicate);
-      return { key, predicate: sent && fits(operandsOf(sent)) ? sent : null };
+      return { key, predicate: sent && fits(valuesOf(sent)) ? sent : null };
     }),
   };
 }
@@ -33,11 +35,11 @@ export function pushable({ labels, ids, filters }: Constraint, limitBytes = CONS
 export function lookUpsFor(start: Constraint): Constraint[] {
   const long = start.filters.find(
     ({ predicate }) =>
-      predicate?.op === 'within' && portable(predicate) && bytesOf(operandsOf(predicate)) > CONSTRAINT_BYTES,
+      predicate?.op === 'within' && portable(predicate) && bytesOf(valuesOf(predicate)) > CONSTRAINT_BYTES,
   );
   if (!long?.predicate) return [pushable(start, BATCH_BYTES)];
   const rest = pushable({ ...start, filters: start.filters.filter((filter) => filter !== long) });
-  return batchesOf(operandsOf(long.predicate), requestBytes).map((operands) => ({
+  return batchesOf(valuesOf(long.predicate), requestBytes).map((operands) => ({
     ...rest,
     filters: [{ key: long.key, predicate: { op: 'within', operands } }, ...rest.filters],
   }));
@@ -68,18 +70,16 @@ function portable(predicate: Predicate): Predicate | null {
       return { op: predicate.op, parts };
     }
     default:
-      return operandsOf(predicate).includes(null) ? null : predicate;
+      return valuesOf(predicate).includes(null) ? null : predicate;
   }
 }
 
-function operandsOf(predicate: Predicate): Value[] {
-  if ('parts' in predicate) return predicate.parts.flatMap(operandsOf);
-  if ('operands' in predicate) return predicate.operands.map(valueOf);
-  return 'operand' in predicate ? [valueOf(predicate.operand)] : [];
+function valuesOf(predicate: Predicate): Value[] {
+  return operandsOf(predicate).map(valueOf);
 }
 
 function bytesOf(values: readonly Value[]): number {
-  return values.reduce<number>((sum, value) => sum + requestBytes(value), 0);
+  return sumOf(values, requestBytes);
 }
 
 /** Null stands for everything. */

@@ -1,3 +1,4 @@
+import { sumOf } from '../../collections.js';
 import { graphmlBytes, GraphmlLayout } from '../../formats/graphml/layout.js';
 import { ELEMENT_KINDS, LABEL_JOINER, type ElementKind } from '../../graph/element-table.js';
 import { ANYTHING } from '../../pattern/pattern.js';
@@ -27,7 +28,7 @@ export async function measureGraph(session: Session, loader: Loader): Promise<nu
     for (const [label, count] of asMap(byLabel))
       counts.push({ kind, label: asLabel(label), count: asCount(count) });
   }
-  const total = counts.reduce((sum, { count }) => sum + count, 0);
+  const total = sumOf(counts, ({ count }) => count);
   if (total <= Math.min(loader.room, MAX_EXACT_ELEMENTS)) {
     for (const kind of ELEMENT_KINDS) await loader.loadKeys(kind, await loader.find(kind, ANYTHING), 'all');
     return graphmlBytes(loader.toGraph());

@@ -1,3 +1,4 @@
+import { sumOf } from '../../collections.js';
 import type { Direction } from '../../gremlin/steps.js';
 import { directionFrom } from '../../pattern/frontier.js';
 import { isClosure, linksOf, otherEnd, type Link } from '../../pattern/links.js';
@@ -188,7 +189,7 @@ export class Walk {
   }
 
   private prune(): void {
-    const size = (): number => [...this.nodes.values()].reduce((sum, vertices) => sum + vertices.size, 0);
+    const size = (): number => sumOf(this.nodes.values(), (vertices) => vertices.size);
     for (let before = Infinity; size() < before;) {
       before = size();
       for (const [link, bindings] of [...this.edges].reverse()) {

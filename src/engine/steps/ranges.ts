@@ -1,3 +1,4 @@
+import { sum } from '../../collections.js';
 import { BitSet } from '../../graph/element-set.js';
 import { BulkSet, ValueMap, ValueSet } from '../../gremlin/collections.js';
 import { Path, type Value } from '../../gremlin/values.js';
@@ -132,7 +133,7 @@ function sampleRows({ count, by }: PlanStepOf<'sample'>, site: Site): Push {
   const weights: number[] = [];
   site.onEnd(() => {
     const bulks = rows.bulks.slice(0, rows.size);
-    const hasSpare = bulks.reduce((total, bulk) => total + bulk, 0) > wanted;
+    const hasSpare = sum(bulks) > wanted;
     if (hasSpare) site.run.meter.spend(wanted * Math.ceil(Math.log2(bulks.length + 1)));
     const drawn = hasSpare ? draw(site.run.random, weights, bulks, wanted) : bulks;
     let position = 0;

@@ -1,5 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { sum } from '../../collections.js';
 import { fileError, InputError } from '../../errors.js';
 import { GraphAssembler } from '../graph-assembler.js';
 import type { LoadedGraph, LoadOptions } from '../loaded-graph.js';
@@ -77,7 +78,7 @@ function progressOver(
   sizes: ReadonlyMap<string, number>,
   { onProgress }: LoadOptions,
 ): (path: string, fraction: number) => void {
-  const total = [...sizes.values()].reduce((sum, size) => sum + size, 0);
+  const total = sum(sizes.values());
   const bytesRead = new Map<string, number>();
   let done = 0;
   return (path, fraction) => {

@@ -1,3 +1,4 @@
+import { sum } from '../../collections.js';
 import type { Graph } from '../../graph/graph.js';
 import { coinedWord, Draws, evenPick, Urn } from './draws.js';
 import { SampleBuilder } from './sample-builder.js';
@@ -50,7 +51,7 @@ class SocialNetwork {
   generate(): Graph {
     const count = Math.max(30, Math.round(PERSONS_AT_SCALE_1 * this.scale));
     const factors = Array.from({ length: count }, () => Math.min(12, this.draws.factor(1)));
-    const mean = factors.reduce((sum, factor) => sum + factor) / count;
+    const mean = sum(factors) / count;
     for (const factor of factors) this.persons.push(this.addPerson(factor / mean));
     this.addFriendships();
     for (const person of this.persons) this.addForums(person);

@@ -1,5 +1,5 @@
+import { distinct } from '../../collections.js';
 import type { Traversal } from '../../gremlin/steps.js';
-import { distinct } from '../constraint.js';
 import { directionFrom, hopKey } from '../frontier.js';
 import { isClosure, linksOf, otherEnd, touches } from '../links.js';
 import type { Hop } from '../pattern.js';

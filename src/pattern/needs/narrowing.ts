@@ -1,15 +1,9 @@
+import { distinct } from '../../collections.js';
 import { identityKey, ValueSet } from '../../gremlin/collections.js';
+import { operandsOf } from '../../gremlin/resolve/predicate.js';
 import { Parameter, type Name, type Operand, type Predicate } from '../../gremlin/steps.js';
 import { isList, type Value } from '../../gremlin/values.js';
-import { distinct } from '../constraint.js';
 import { holdsElement } from './places.js';
-
-export function operandsOf(predicate: Predicate): readonly Operand[] {
-  if ('operand' in predicate) return [predicate.operand];
-  if ('operands' in predicate) return predicate.operands;
-  if ('parts' in predicate) return predicate.parts.flatMap(operandsOf);
-  return 'part' in predicate ? operandsOf(predicate.part) : [];
-}
 
 /** The values that some parameters are limited to. Any other parameter may take any value. */
 export type Domains = ReadonlyMap<string, readonly Value[]>;

@@ -1,7 +1,7 @@
 import { isBarrier } from '../../engine/step-kinds.js';
 import { allSteps } from '../../gremlin/children.js';
+import { operandsOf } from '../../gremlin/resolve/predicate.js';
 import type { MatchClause, Step, Traversal } from '../../gremlin/steps.js';
-import { operandsOf } from './narrowing.js';
 
 /** What it does depends on rows that a later step may drop, or outlives them. */
 function isFence(step: Step): boolean {

@@ -1,5 +1,6 @@
 import { finished } from 'node:stream/promises';
 import { parse } from 'csv-parse';
+import { sumOf } from '../../collections.js';
 import { countLineFeeds } from '../../formats/text-input.js';
 import { WORKLOAD_LIMITS } from '../limits.js';
 import { QUERY_FIELDS, readRow } from './payload.js';
@@ -43,7 +44,7 @@ function tableReader(sink: RequestSink, start: string): LogReader {
       return undefined;
     },
     on_record: (cells: string[], { lines }) => {
-      const line = lines - cells.reduce((sum, cell) => sum + countLineFeeds(cell), 0);
+      const line = lines - sumOf(cells, countLineFeeds);
       if (columns) readCells(columns, cells, line, sink);
       else columns = cells.map(columnName);
       return null;
