@@ -8,8 +8,6 @@ export interface Saved<Result> {
   readonly machine: string;
   readonly size: RunSize;
   readonly seconds: number;
-  /** Added by hand, if the run departed from the page's method. The next run drops it. */
-  readonly caveat?: string;
   readonly result: Result;
 }
 

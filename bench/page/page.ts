@@ -39,7 +39,7 @@ function slotsOf(
   const timing = (queries ?? sqlg)?.size.timing;
   return {
     machine: [...new Set(Object.values(results).map(({ machine }) => machine))].join('; '),
-    runs: [runsTable(results), caveatList(results)].join('\n\n').trim(),
+    runs: runsTable(results),
     targets: targetsTable(results),
     scale: (queries ?? selectors)?.size.scale.toString(),
     generatedScale: generated?.size.generatedScale.toString(),
@@ -72,11 +72,4 @@ function runsTable(results: Results): string {
     results[name] ? `${Math.round(results[name].seconds)} s` : 'not run',
   );
   return table(['Experiment', ...EXPERIMENT_NAMES.map((name) => `\`${name}\`:`)], [['Takes', ...times]]);
-}
-
-function caveatList(results: Results): string {
-  const caveats = new Set(Object.values(results).flatMap(({ caveat }) => caveat ?? []));
-  const namesWith = (caveat: string): string[] =>
-    EXPERIMENT_NAMES.filter((name) => results[name]?.caveat === caveat).map((name) => `\`${name}\``);
-  return [...caveats].map((caveat) => `- ${namesWith(caveat).join(', ')}: ${caveat}`).join('\n');
 }
