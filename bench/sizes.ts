@@ -8,11 +8,8 @@ export interface RunSize {
   readonly generatedScale: number;
   /** The queries of the smaller generated workload. The larger has ten times as many. */
   readonly generatedQueries: number;
-  /** Of each sample that is loaded into Sqlg. */
-  readonly sqlgScales: Readonly<Record<string, number>>;
-  /** Of the social sample behind a Gremlin Server, for `select`; and for `serve`. */
-  readonly serverScale: number;
-  readonly serveScale: number;
+  /** Of the samples on which Sqlg finishes every query within the time limit. */
+  readonly smallScale: number;
   /** The size of the large GraphML file. */
   readonly fileBytes: number;
   /** The fewest runs of a command or a request that make a median. */
@@ -26,9 +23,7 @@ export const FULL: RunSize = {
   scale: 1,
   generatedScale: 0.1,
   generatedQueries: 100,
-  sqlgScales: { social: 0.1, shop: 0.02, papers: 0.05 },
-  serverScale: 0.05,
-  serveScale: 0.02,
+  smallScale: 0.02,
   fileBytes: 200e6,
   repeats: 3,
   jitMs: 5000,
@@ -39,9 +34,7 @@ export const QUICK: RunSize = {
   scale: 0.02,
   generatedScale: 0.02,
   generatedQueries: 20,
-  sqlgScales: { social: 0.02 },
-  serverScale: 0.02,
-  serveScale: 0.02,
+  smallScale: 0.02,
   fileBytes: 10e6,
   repeats: 1,
   jitMs: 500,

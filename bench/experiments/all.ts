@@ -17,7 +17,7 @@ export const EXPERIMENTS = {
   scaling: measureScaling,
   verify: measureVerify,
   servers: measureServers,
-  serve: ({ size, log }) => measureServe({ scale: size.serveScale, rounds: size.repeats, onProgress: log }),
+  serve: ({ size, log }) => measureServe({ scale: size.smallScale, rounds: size.repeats, onProgress: log }),
 } satisfies Record<string, (lab: Lab) => Promise<unknown>>;
 
 export type ExperimentName = keyof typeof EXPERIMENTS;

@@ -17,7 +17,7 @@ export interface ServerResult {
 
 /** `select` at S/2 with a Gremlin Server as the database. It compares each answered query's rows with the server's. */
 export async function measureServers(lab: Lab): Promise<ServerResult[]> {
-  const dataset = sample('social', lab.size.serverScale);
+  const dataset = sample('social', lab.size.scale);
   const graph = await graphOf(dataset);
   const budget = Math.floor((await totalBytesOf(dataset, graph)) / 2);
   const graphs = { g: { graph, indexes: startKeysOf(await queriesOf(dataset)) } };

@@ -1,7 +1,7 @@
 import { KINDS } from '../../servers/kinds.js';
 import { run } from '../../src/engine/run.js';
 import { printTraversal } from '../../src/gremlin/print.js';
-import { fileOf, graphOf, queriesOf, sample, type Dataset } from '../data/dataset.js';
+import { fileOf, graphOf, queriesOf, sample, SAMPLES, type Dataset } from '../data/dataset.js';
 import { cutsOfFolder } from '../gview/folder-cuts.js';
 import { inTurn, type Lab } from '../lab.js';
 import { checkSameRows, timeQuery, type Timing } from '../measure/stopwatch.js';
@@ -22,8 +22,10 @@ export interface SqlgResult {
 
 /** Each query on Sqlg over PostgreSQL, timed inside Sqlg's JVM, and on the folder that `select` writes. */
 export function measureSqlg(lab: Lab): Promise<SqlgResult[]> {
+  const scales = new Set([lab.size.smallScale, lab.size.scale]);
+  const runs = [...scales].flatMap((scale) => SAMPLES.map((name) => ({ name, scale })));
   return Peer.with('sqlg', { folder: lab.folder, flags: ROOMY_JVM }, (peer) =>
-    inTurn(Object.entries(lab.size.sqlgScales), async ([name, scale]) => ({
+    inTurn(runs, async ({ name, scale }) => ({
       dataset: name,
       scale,
       ...(await measureDataset(sample(name, scale), peer, lab)),

@@ -51,9 +51,9 @@ export function verifyTable({ large, tiny }: VerifyResult): string {
 
 const SERVER_NAMES = { tinkergraph: 'TinkerGraph', sqlg: 'Sqlg' };
 
-export function serversTable(results: readonly ServerResult[], { serverScale }: RunSize): string {
+export function serversTable(results: readonly ServerResult[], { scale }: RunSize): string {
   return table(
-    [`Database (social, scale ${serverScale})`, '`select` takes:', 'Coverage:', "The report's `speedup`:"],
+    [`Database (social, scale ${scale})`, '`select` takes:', 'Coverage:', "The report's `speedup`:"],
     results.map(({ kind, ms, coverage, speedup }) => [
       SERVER_NAMES[kind],
       formatMs(ms),

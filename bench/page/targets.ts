@@ -91,10 +91,9 @@ export const TARGETS: readonly Target[] = [
     limit: { least: 100 },
     format: formatRatio,
     figures: ({ sqlg }) =>
-      sqlg?.result.map(({ dataset, queries }) => [
-        dataset,
-        meanMs(queries, 'sqlg') / meanMs(queries, 'folder'),
-      ]),
+      sqlg?.result
+        .filter(({ scale }) => scale === sqlg.size.scale)
+        .map(({ dataset, queries }) => [dataset, meanMs(queries, 'sqlg') / meanMs(queries, 'folder')]),
   },
   {
     measure: 'Loading the large GraphML file: speed-up over TinkerGraph',

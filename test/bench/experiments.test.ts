@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { fileOf, graphOf, projectPath, sample } from '../../bench/data/dataset.js';
 import { measureDataset } from '../../bench/experiments/queries.js';
 import { compareSelectors } from '../../bench/experiments/selectors.js';
+import { timeLoad } from '../../bench/gview/processes.js';
 import { writePage } from '../../bench/page/page.js';
 import { Peer } from '../../bench/peers/peer.js';
 import { readResults } from '../../bench/results.js';
@@ -29,6 +30,15 @@ test("the selectors' figures are those that select reports", async () => {
   // A header holds the budget, whose digits differ.
   expect(totalBytes / report.candidateBytes).toBeCloseTo(1, 3);
   expect(budgets.at(-1).extended.kaskade.coverage).toBe(report.coverage);
+});
+
+describeWith(['linux'], "a load's peak memory", () => {
+  test("leaves out the benchmark's own", async () => {
+    const ballast = Buffer.alloc(600e6, 1);
+    const { peakBytes } = await timeLoad(await fileOf(social, folder));
+    expect(peakBytes).toBeGreaterThan(0);
+    expect(peakBytes).toBeLessThan(ballast.length);
+  });
 });
 
 test('docs/benchmarks.md is what the saved results give', () => {

@@ -20,6 +20,7 @@ export const chromiumPath = () =>
 const requirements = {
   chromium: { met: () => chromiumPath() !== undefined, lack: 'Chromium is missing' },
   shared: { met: () => existsSync(sharedPath('cases')), lack: 'the folder ../shared is missing' },
+  linux: { met: () => process.platform === 'linux', lack: 'this is not Linux' },
   python: { met: () => succeeds('python3', '-m', 'pip', '--version'), lack: 'Python or pip is missing' },
   java: {
     met: () => succeeds('java', '-version') && succeeds('mvn', '-version'),
